@@ -1,0 +1,14 @@
+version: "2"
+run:
+  tests: true
+linters:
+  default: standard
+  enable: [errorlint, misspell, nilerr, unconvert, unparam, wastedassign]
+  settings:
+    errcheck:
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
