@@ -1,0 +1,32 @@
+// Package testenv finds the outside programs that tests need. A test skips when one is absent, and
+// fails instead when RIDEWIRE_REQUIRE_TOOLS=1, so that CI cannot pass by skipping.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+)
+
+// RequireVariable names the environment variable that turns skips into failures.
+const RequireVariable = "RIDEWIRE_REQUIRE_TOOLS"
+
+// Program returns the path of a program on PATH, or ends the test.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, name)
+	}
+	return path
+}
+
+// Missing ends a test that cannot run without the named program, library or file.
+func Missing(t testing.TB, name string) {
+	t.Helper()
+	if os.Getenv(RequireVariable) == "1" {
+		t.Fatalf("%s is not installed, and %s=1", name, RequireVariable)
+	} else {
+		t.Skipf("%s is not installed", name)
+	}
+}
