@@ -1,0 +1,249 @@
+package network
+
+import (
+	"slices"
+
+	"ridewire/internal/scan"
+)
+
+// Filter is a box's conditions on a call, made ready for one network. Goroutines may share it.
+type Filter struct {
+	network *Network
+	// A nil set allows everything. A box with an empty set selects no days.
+	routes, directions, lines   scan.Set
+	positions, stops, nextStops scan.Set
+	journeyNos, trips           scan.Set
+	timesOfDay, departures      scan.Set
+	days                        []dayRun
+}
+
+// dayRun is some consecutive days that have selected journeys.
+type dayRun struct {
+	Span
+	// partial says that the departure times cut through these days, so each needs its own search.
+	partial bool
+}
+
+// NewFilter prepares a box in local codes. It reads the columns from ServiceDate to NextStop and ignores the rest.
+func (n *Network) NewFilter(box scan.Box) *Filter {
+	f := &Filter{network: n}
+	dates, empty := scan.Everything, false
+	for _, condition := range box {
+		set := condition.In
+		switch condition.Column {
+		case scan.ServiceDate:
+			dates = set
+		case scan.Route:
+			f.routes = set
+		case scan.Direction:
+			f.directions = set
+		case scan.Line:
+			f.lines = set
+		case scan.StopPosition:
+			f.positions = set
+		case scan.Stop:
+			f.stops = set
+		case scan.NextStop:
+			f.nextStops = set
+		case scan.JourneyNo:
+			f.journeyNos = set
+		case scan.GTFSTrip:
+			f.trips = set
+		case scan.DepartureTime:
+			f.departures = set
+		case scan.DepartureHour, scan.TimeOfDay:
+			set = f.restrictTimesOfDay(condition)
+		default:
+			continue
+		}
+		empty = empty || len(set) == 0
+	}
+	if len(f.timesOfDay) > 0 && f.timesOfDay.Covers(0, secondsPerDay-1) {
+		f.timesOfDay = nil
+	}
+	if !empty {
+		f.selectDays(dates)
+	}
+	return f
+}
+
+func (f *Filter) restrictTimesOfDay(condition scan.Condition) scan.Set {
+	unit := int64(1)
+	if condition.Column == scan.DepartureHour {
+		unit = secondsPerHour
+	}
+	var seconds scan.Set
+	for _, r := range condition.In.Intersect(scan.Between(0, secondsPerDay/unit-1)) {
+		seconds = append(seconds, scan.Range{First: r.First * unit, Last: (r.Last+1)*unit - 1})
+	}
+	if f.timesOfDay != nil {
+		seconds = seconds.Intersect(f.timesOfDay)
+	}
+	f.timesOfDay = seconds
+	return seconds
+}
+
+func (f *Filter) selectDays(dates scan.Set) {
+	n := f.network
+	if f.departures == nil {
+		for _, days := range n.Days(dates) {
+			f.days = append(f.days, dayRun{Span: days})
+		}
+		return
+	}
+	if n.DayCount() == 0 {
+		return
+	}
+	f.departures = f.departures.Intersect(scan.Set{n.Bounds(scan.DepartureTime)})
+	if len(f.departures) == 0 {
+		return
+	}
+	first, last := f.departures[0].First-n.times.Last, f.departures[len(f.departures)-1].Last
+	anyPartial := false
+	for _, days := range n.Days(dates.Intersect(scan.Between(first/secondsPerDay-1, last/secondsPerDay))) {
+		for day := days.Start; day < days.End; day++ {
+			from, to := n.Midnight(day)+int64(n.dayStarts[day]), n.Midnight(day)+int64(n.dayEnds[day])
+			if f.departures.Overlaps(from, to) {
+				partial := !f.departures.Covers(from, to)
+				f.addDay(day, partial)
+				anyPartial = anyPartial || partial
+			}
+		}
+	}
+	if !anyPartial {
+		f.departures = nil
+	}
+}
+
+func (f *Filter) addDay(day int, partial bool) {
+	if last := len(f.days) - 1; last >= 0 && f.days[last].End == day && f.days[last].partial == partial {
+		f.days[last].End++
+		return
+	}
+	f.days = append(f.days, dayRun{Span{day, day + 1}, partial})
+}
+
+// SelectsNothing reports that no call can meet the conditions. It may miss some such cases.
+func (f *Filter) SelectsNothing() bool { return len(f.days) == 0 }
+
+// SelectsEveryJourney reports that Journeys always returns all of a line's rows.
+func (f *Filter) SelectsEveryJourney() bool {
+	return f.SelectsWholeDays() && len(f.days) == 1 && f.days[0].Len() == f.network.DayCount()
+}
+
+// SelectsWholeDays reports that Journeys always returns all the rows of Days.
+func (f *Filter) SelectsWholeDays() bool {
+	return f.journeyNos == nil && f.trips == nil && !f.DependsOnTime()
+}
+
+// DependsOnTime reports whether Journeys can differ from one position to the next.
+func (f *Filter) DependsOnTime() bool { return f.timesOfDay != nil || f.departures != nil }
+
+// Days returns the days that can have selected journeys.
+func (f *Filter) Days() []Span {
+	var days []Span
+	for _, run := range f.days {
+		days = AppendSpan(days, run.Start, run.End)
+	}
+	return days
+}
+
+func allows(set scan.Set, value int64) bool { return set == nil || set.Contains(value) }
+
+// AllowsLine checks the conditions on Line, Route and Direction.
+func (f *Filter) AllowsLine(line int) bool {
+	n := f.network
+	return allows(f.lines, int64(line)) && allows(f.routes, int64(n.Route(line))) && allows(f.directions, n.Direction(line))
+}
+
+// AllowsEveryPosition reports that there is no condition on StopPosition, Stop or NextStop.
+func (f *Filter) AllowsEveryPosition() bool {
+	return f.positions == nil && f.stops == nil && f.nextStops == nil
+}
+
+// AllowsPosition checks the conditions on StopPosition, Stop and NextStop.
+func (f *Filter) AllowsPosition(line, position int) bool {
+	stops := f.network.Stops(line)
+	return allows(f.positions, int64(position)+1) && allows(f.stops, int64(stops[position])) &&
+		(f.nextStops == nil || position+1 < len(stops) && f.nextStops.Contains(int64(stops[position+1])))
+}
+
+// AllowsJourney reports whether Journeys would return a row.
+func (f *Filter) AllowsJourney(line, row, position int) bool {
+	n := f.network
+	day, journeyNo, run := n.Locate(line, row)
+	_, selected := slices.BinarySearchFunc(f.days, day, func(days dayRun, day int) int {
+		if day < days.Start {
+			return 1
+		}
+		return min(days.End-1-day, 0)
+	})
+	if !selected || !allows(f.journeyNos, int64(journeyNo)) || !allows(f.trips, int64(n.Trip(run))) {
+		return false
+	}
+	if !f.DependsOnTime() {
+		return true
+	}
+	departure := n.Departure(run, position)
+	return allows(f.timesOfDay, TimeOfDay(departure)) && allows(f.departures, n.Midnight(day)+departure)
+}
+
+// Lines returns, in order, the lines that AllowsLine accepts, less some that lack the stops or trips asked for.
+func (f *Filter) Lines() []int32 {
+	if f.SelectsNothing() {
+		return nil
+	}
+	lines, found := f.fewLines()
+	if !found {
+		lines = make([]int32, 0, f.network.LineCount())
+		for line := range f.network.LineCount() {
+			lines = append(lines, int32(line))
+		}
+	}
+	slices.Sort(lines)
+	return slices.DeleteFunc(slices.Compact(lines), func(line int32) bool { return !f.AllowsLine(int(line)) })
+}
+
+// fewLines finds candidates through the condition with the fewest values, if that beats trying every line.
+func (f *Filter) fewLines() (lines []int32, found bool) {
+	n := f.network
+	best, fewest := scan.Condition{}, int64(n.LineCount())
+	for _, c := range [...]scan.Condition{
+		{Column: scan.Line, In: f.lines}, {Column: scan.Route, In: f.routes}, {Column: scan.GTFSTrip, In: f.trips},
+		{Column: scan.Stop, In: f.stops}, {Column: scan.NextStop, In: f.nextStops},
+	} {
+		if c.In == nil {
+			continue
+		}
+		c.In = c.In.Intersect(scan.Set{n.bounds(c.Column)})
+		size := int64(0)
+		for _, r := range c.In {
+			size += r.Last - r.First + 1
+		}
+		if size < fewest {
+			best, fewest, found = c, size, true
+		}
+	}
+	for _, r := range best.In {
+		for code := int(r.First); code <= int(r.Last); code++ {
+			lines = n.appendLinesOf(lines, best.Column, code)
+		}
+	}
+	return lines, found
+}
+
+func (s *Schedule) appendLinesOf(lines []int32, column scan.Column, code int) []int32 {
+	switch column {
+	case scan.Line:
+		return append(lines, int32(code))
+	case scan.Route:
+		return append(lines, s.routeLines.list(code)...)
+	case scan.GTFSTrip:
+		return append(lines, s.tripLines.list(code)...)
+	default:
+		for _, slot := range s.SlotsAt(code) {
+			lines = append(lines, s.slotLines[slot])
+		}
+		return lines
+	}
+}

@@ -1,0 +1,171 @@
+package network
+
+import (
+	"strings"
+
+	"ridewire/index/internal/pack"
+	"ridewire/internal/scan"
+	"ridewire/internal/transit"
+)
+
+// Schedule is the part of a network that has no dates: all of a feed's stops, routes, lines and runs.
+//
+// A slot is one position of one line. Slots are numbered in order of (line, position).
+type Schedule struct {
+	stopTexts, routeTexts, lineIDs, tripIDs texts
+	coordinates                             []uint64 // the bits of each stop's latitude and longitude
+	routeTypes                              []int32
+
+	lineRoutes, lineDirections []int32
+	lineStops                  lists // its items are the slots
+	slotLines                  []int32
+	// soonest and latest bound, for each slot, the seconds from a run's start to its departure there.
+	soonest, latest                  []int32
+	stopSlots, routeLines, tripLines lists
+
+	// Runs are in order of (line, start, trip). A run's profile is its first place in departures and dwells.
+	firstRuns                        []int32
+	runStarts, runTrips, runProfiles []int32
+	departures, dwells               pack.Ints
+
+	times       scan.Range // bounds on every arrival and departure, in seconds from the start of the service date
+	longestLine int
+}
+
+// The fields that stopTexts has for each stop, and routeTexts for each route.
+const (
+	stopFields  = 5
+	routeFields = 4
+)
+
+var emptyRange = scan.Range{First: 0, Last: -1}
+
+// StopCount returns the number of stops, whether or not a line calls at them.
+func (s *Schedule) StopCount() int { return s.stopSlots.count() }
+
+// RouteCount returns the number of routes.
+func (s *Schedule) RouteCount() int { return len(s.routeTypes) }
+
+// LineCount returns the number of lines.
+func (s *Schedule) LineCount() int { return len(s.lineRoutes) }
+
+// SlotCount returns the number of positions of all lines.
+func (s *Schedule) SlotCount() int { return len(s.slotLines) }
+
+// TripCount returns the number of GTFS trip ids.
+func (s *Schedule) TripCount() int { return s.tripIDs.count() }
+
+// TripID returns the gtfs_trip_id that a code stands for.
+func (s *Schedule) TripID(trip int) string { return s.tripIDs.get(trip) }
+
+// Route returns a line's route.
+func (s *Schedule) Route(line int) int { return int(s.lineRoutes[line]) }
+
+// Direction returns a line's direction_id, or scan.Null.
+func (s *Schedule) Direction(line int) int64 {
+	if s.lineDirections[line] == transit.Absent {
+		return scan.Null
+	}
+	return int64(s.lineDirections[line])
+}
+
+// Stops returns a line's stop at each position.
+func (s *Schedule) Stops(line int) []int32 { return s.lineStops.list(line) }
+
+// FirstSlot returns the slot of a line's first position. The line may be LineCount.
+func (s *Schedule) FirstSlot(line int) int { return int(s.lineStops.starts[line]) }
+
+// SlotsAt returns, in order, the slots at a stop.
+func (s *Schedule) SlotsAt(stop int) []int32 { return s.stopSlots.list(stop) }
+
+// Slot returns the line and the position that a slot stands for.
+func (s *Schedule) Slot(slot int) (line, position int) {
+	line = int(s.slotLines[slot])
+	return line, slot - s.FirstSlot(line)
+}
+
+// SlotStop returns the stop at a slot.
+func (s *Schedule) SlotStop(slot int) int { return int(s.lineStops.items[slot]) }
+
+// Trip returns the code of a run's gtfs_trip_id.
+func (s *Schedule) Trip(run int) int { return int(s.runTrips[run]) }
+
+// Departure returns when a run leaves a position, in seconds from the start of the service date. It is never negative.
+func (s *Schedule) Departure(run, position int) int64 {
+	return int64(s.runStarts[run]) + int64(s.departures.Get(int(s.runProfiles[run])+position))
+}
+
+// Arrival returns when a run reaches a position, in seconds from the start of the service date.
+func (s *Schedule) Arrival(run, position int) int64 {
+	return s.Departure(run, position) - int64(s.dwells.Get(int(s.runProfiles[run])+position))
+}
+
+func (s *Schedule) bounds(column scan.Column) scan.Range {
+	codes := func(count int) scan.Range { return scan.Range{Last: int64(count) - 1} }
+	switch column {
+	case scan.Route, scan.AlightingRoute:
+		return codes(s.RouteCount())
+	case scan.Line, scan.AlightingLine:
+		return codes(s.LineCount())
+	case scan.Stop, scan.NextStop, scan.AlightingStop:
+		return codes(s.StopCount())
+	case scan.GTFSTrip:
+		return codes(s.TripCount())
+	case scan.StopPosition, scan.AlightingPosition:
+		return scan.Range{First: 1, Last: int64(s.longestLine)}
+	case scan.DepartureHour:
+		return codes(24)
+	case scan.TimeOfDay:
+		return codes(secondsPerDay)
+	case scan.Direction:
+		return s.directionBounds()
+	default:
+		return emptyRange
+	}
+}
+
+func (s *Schedule) directionBounds() scan.Range {
+	bounds := emptyRange
+	for _, direction := range s.lineDirections {
+		switch d := int64(direction); {
+		case direction == transit.Absent:
+		case bounds == emptyRange:
+			bounds = scan.Range{First: d, Last: d}
+		default:
+			bounds = scan.Range{First: min(bounds.First, d), Last: max(bounds.Last, d)}
+		}
+	}
+	return bounds
+}
+
+// lists is a list of integers for each of some codes.
+type lists struct{ starts, items []int32 }
+
+func (l *lists) count() int            { return len(l.starts) - 1 }
+func (l *lists) list(code int) []int32 { return l.items[l.starts[code]:l.starts[code+1]] }
+
+func listsOf(each [][]int32) lists {
+	l := lists{starts: make([]int32, 1, len(each)+1)}
+	for _, items := range each {
+		l.items = append(l.items, items...)
+		l.starts = append(l.starts, int32(len(l.items)))
+	}
+	return l
+}
+
+// texts is a list of strings. They are on the heap, so they outlive the mapping of the file that they came from.
+type texts struct {
+	starts []int32
+	all    string
+}
+
+func (t *texts) count() int       { return len(t.starts) - 1 }
+func (t *texts) get(i int) string { return t.all[t.starts[i]:t.starts[i+1]] }
+
+func textsOf(values []string) texts {
+	starts := make([]int32, len(values)+1)
+	for i, value := range values {
+		starts[i+1] = starts[i] + int32(len(value))
+	}
+	return texts{starts, strings.Join(values, "")}
+}
