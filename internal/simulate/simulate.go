@@ -1,0 +1,72 @@
+// Package simulate makes up passenger trips for any schedule, and cities to go with them.
+//
+//	city := simulate.Town()
+//	for day := range city.Days(simulate.Period{First: first, Days: 31, Trips: 400_000, Seed: 1}) { ... }
+//
+// Riders behave as in Brisaboa et al., "New structures to solve aggregated queries for trips over public
+// transportation networks": each starts at a random call, ends the trip after a stop with a chance of 0.01 for
+// each stop ridden so far, and may change to another route that leaves from within 100 m in the next 30 minutes.
+// The same seed always gives the same result.
+package simulate
+
+import (
+	"iter"
+	"math/rand/v2"
+	"time"
+
+	"ridewire/internal/transit"
+)
+
+const (
+	minute = 60
+	hour   = 60 * minute
+)
+
+// City is a schedule with its calendar.
+type City struct {
+	Schedule *transit.Schedule
+	// Journeys returns the runs of a date, as transit.Day orders them.
+	Journeys func(transit.Date) []int32
+
+	name, timeZone string
+	// demand is the chance that a rider drawn for a call does travel. Nil means always.
+	demand func(date transit.Date, stop, departure int32) float64
+}
+
+// Period says how much travel to make up.
+type Period struct {
+	First transit.Date
+	Days  int
+	Trips int // in all; dates share them in proportion to their journeys
+	Seed  uint64
+}
+
+// March2025 is the first date of the made-up cities' usual month.
+var March2025 = transit.DateOf(time.Date(2025, time.March, 1, 0, 0, 0, 0, time.UTC))
+
+// Last returns the period's last date.
+func (p Period) Last() transit.Date { return p.First + transit.Date(p.Days) - 1 }
+
+// Days yields the period's dates in order, leaving out those on which nobody travels.
+func (c *City) Days(period Period) iter.Seq[*transit.Day] {
+	return func(yield func(*transit.Day) bool) {
+		journeys := 0
+		for date := period.First; date <= period.Last(); date++ {
+			journeys += len(c.Journeys(date))
+		}
+		connections := findConnections(&c.Schedule.Network)
+		for date, tripsLeft := period.First, period.Trips; journeys > 0; date++ {
+			day := &transit.Day{Date: date, Journeys: c.Journeys(date)}
+			trips := int(float64(tripsLeft) * (float64(len(day.Journeys)) / float64(journeys)))
+			tripsLeft, journeys = tripsLeft-trips, journeys-len(day.Journeys)
+			if trips == 0 {
+				continue
+			}
+			random := rand.New(rand.NewPCG(period.Seed, uint64(date)))
+			newRiders(c, connections, day, random).addTrips(trips)
+			if !yield(day) {
+				return
+			}
+		}
+	}
+}
