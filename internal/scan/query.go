@@ -58,6 +58,8 @@ const (
 	Max
 )
 
+func (f Function) String() string { return [...]string{"count", "sum", "min", "max"}[f] }
+
 // Top says that only the groups with the N largest values of a measure are wanted, with every group that
 // ties with the last of them. The index may return more, in any order.
 type Top struct {
