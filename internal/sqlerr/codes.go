@@ -2,6 +2,7 @@ package sqlerr
 
 // The SQLSTATEs in use, named as in PostgreSQL's appendix of error codes.
 const (
+	ConnectionFailure               Code = "08006"
 	ProtocolViolation               Code = "08P01"
 	FeatureNotSupported             Code = "0A000"
 	CardinalityViolation            Code = "21000"
@@ -34,6 +35,7 @@ const (
 	ReadOnlyTransaction             Code = "25006"
 	NoActiveTransaction             Code = "25P01"
 	InFailedTransaction             Code = "25P02"
+	IdleInTransactionTimeout        Code = "25P03"
 	InvalidStatementName            Code = "26000"
 	InvalidAuthorization            Code = "28000"
 	InvalidPassword                 Code = "28P01"
@@ -61,6 +63,7 @@ const (
 	AmbiguousParameter              Code = "42P08"
 	AmbiguousAlias                  Code = "42P09"
 	InvalidColumnReference          Code = "42P10"
+	InvalidCursorDefinition         Code = "42P11"
 	IndeterminateDatatype           Code = "42P18"
 	InvalidRecursion                Code = "42P19"
 	WindowingError                  Code = "42P20"
@@ -73,6 +76,7 @@ const (
 	CantChangeRuntimeParameter      Code = "55P02"
 	QueryCanceled                   Code = "57014"
 	AdminShutdown                   Code = "57P01"
+	IdleSessionTimeout              Code = "57P05"
 	InternalError                   Code = "XX000"
 	DataCorrupted                   Code = "XX001"
 )
