@@ -52,10 +52,8 @@ type Server struct {
 // Start launches a server that lasts as long as the test, or ends the test if PostgreSQL is not installed.
 func Start(t testing.TB) *Server {
 	t.Helper()
+	Require(t)
 	server, err := Launch(Options{})
-	if errors.Is(err, ErrNotInstalled) {
-		testenv.Missing(t, "PostgreSQL (initdb)")
-	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,6 +63,24 @@ func Start(t testing.TB) *Server {
 		}
 	})
 	return server
+}
+
+// Require ends the test if PostgreSQL is not installed.
+func Require(t testing.TB) {
+	t.Helper()
+	if _, err := findPrograms(); err != nil {
+		testenv.Missing(t, "PostgreSQL (initdb)")
+	}
+}
+
+// TempDir is like t.TempDir, but can hold Options.Dir when root runs the server as another user.
+func TempDir(t testing.TB) string {
+	t.Helper()
+	dir := t.TempDir()
+	if err := errors.Join(os.Chmod(dir, 0o755), os.Chmod(filepath.Dir(dir), 0o755)); err != nil {
+		t.Fatal(err)
+	}
+	return dir
 }
 
 // Launch starts a server and waits until it answers.
