@@ -148,6 +148,31 @@ func (f *Filter) Days() []Span {
 	return days
 }
 
+// Split parts the selected days into those that the condition on DepartureTime takes whole, and so no longer
+// needs, and those that it cuts through. Either may select nothing.
+func (f *Filter) Split() (whole, cut *Filter) {
+	if f.departures == nil {
+		return f, &Filter{network: f.network}
+	}
+	a, b := *f, *f
+	a.days = slices.DeleteFunc(slices.Clone(f.days), func(days dayRun) bool { return days.partial })
+	b.days = slices.DeleteFunc(slices.Clone(f.days), func(days dayRun) bool { return !days.partial })
+	a.departures = nil
+	return &a, &b
+}
+
+// CutsDays reports whether the allowed times can differ from one selected day to another.
+func (f *Filter) CutsDays() bool { return f.departures != nil }
+
+// AllowsTimes reports whether the conditions on time allow all, and whether any, of some seconds of a day.
+// Those count from the day's midnight and must not reach past the end of a calendar day.
+func (f *Filter) AllowsTimes(day int, seconds scan.Range) (all, some bool) {
+	allowed := windows{f.timesOfDay, f.departures, f.network.Midnight(day)}
+	window := allowed.from(seconds.First)
+	some = window.First <= min(window.Last, seconds.Last)
+	return some && window.First == seconds.First && window.Last >= seconds.Last, some
+}
+
 func allows(set scan.Set, value int64) bool { return set == nil || set.Contains(value) }
 
 // AllowsLine checks the conditions on Line, Route and Direction.
