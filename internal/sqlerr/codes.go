@@ -31,6 +31,7 @@ const (
 	ArraySubscriptError             Code = "2202E"
 	InvalidTextRepresentation       Code = "22P02"
 	InvalidBinaryRepresentation     Code = "22P03"
+	UntranslatableCharacter         Code = "22P05"
 	ActiveTransaction               Code = "25001"
 	ReadOnlyTransaction             Code = "25006"
 	NoActiveTransaction             Code = "25P01"
