@@ -1,56 +1,101 @@
 package simulate
 
 import (
+	"context"
 	"io"
 	"strconv"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"ridewire/internal/transit"
 )
 
 const legsHeader = "rider_trip_id,service_date,trip_id,boarding_stop_id,alighting_stop_id,boarding_time\n"
 
-// LegWriter writes days as the CSV that build reads, a row for each leg.
-type LegWriter struct {
-	out      io.Writer
+// WriteLegs writes the period's trips as the CSV that build reads, a row for each leg.
+// It calls done with each day's number of trips.
+func (c *City) WriteLegs(ctx context.Context, out io.Writer, period Period, done func(trips int)) error {
+	group, ctx := errgroup.WithContext(ctx)
+	days := make(chan *transit.Day, 1)
+	group.Go(func() error {
+		defer close(days)
+		for day := range c.Days(period) {
+			select {
+			case days <- day:
+			case <-ctx.Done():
+			}
+			if ctx.Err() != nil {
+				break
+			}
+		}
+		return ctx.Err()
+	})
+	group.Go(func() error {
+		if _, err := io.WriteString(out, legsHeader); err != nil {
+			return err
+		}
+		formatter := newLegFormatter(c.Schedule)
+		for day := range days {
+			if _, err := out.Write(formatter.format(day)); err != nil {
+				return err
+			}
+			done(len(day.TripEnds))
+		}
+		return nil
+	})
+	return group.Wait()
+}
+
+type legFormatter struct {
 	schedule *transit.Schedule
 	// A month has millions of rows and few ids, so each is quoted once, with its comma.
 	stopFields, tripFields []string
-	buffer                 []byte
+	rows                   []byte
 }
 
-// NewLegWriter returns a writer whose header goes out with the first day.
-func NewLegWriter(out io.Writer, schedule *transit.Schedule) *LegWriter {
-	w := &LegWriter{out: out, schedule: schedule, buffer: []byte(legsHeader)}
+func newLegFormatter(schedule *transit.Schedule) *legFormatter {
+	f := &legFormatter{schedule: schedule}
 	for _, stop := range schedule.Stops {
-		w.stopFields = append(w.stopFields, quote(stop.ID)+",")
+		f.stopFields = append(f.stopFields, quote(stop.ID)+",")
 	}
 	for _, run := range schedule.Runs {
-		w.tripFields = append(w.tripFields, quote(run.GTFSTripID)+",")
+		f.tripFields = append(f.tripFields, quote(run.GTFSTripID)+",")
 	}
-	return w
+	return f
 }
 
-// Write writes a day's trips.
-func (w *LegWriter) Write(day *transit.Day) error {
-	dateField, rows := ","+day.Date.String()+",", w.buffer
-	for trip := range day.TripEnds {
-		for _, leg := range day.Trip(trip) {
-			runIndex := day.Journeys[leg.Journey]
-			run := &w.schedule.Runs[runIndex]
-			stops := w.schedule.Lines[run.Line].Stops
-			rows = strconv.AppendInt(rows, int64(trip+1), 10)
-			rows = append(rows, dateField...)
-			rows = append(rows, w.tripFields[runIndex]...)
-			rows = append(rows, w.stopFields[stops[leg.Boarding]]...)
-			rows = append(rows, w.stopFields[stops[leg.Alighting]]...)
-			rows = appendClock(rows, run.Start+w.schedule.Profiles[run.Profile].Departures[leg.Boarding])
-			rows = append(rows, '\n')
-		}
+type legRow struct {
+	trip, boarding, alighting string
+	departure                 int32
+}
+
+// lookUp is a loop of its own so that its many cache misses overlap.
+func (f *legFormatter) lookUp(day *transit.Day) []legRow {
+	rows := make([]legRow, len(day.Legs))
+	for i, leg := range day.Legs {
+		runIndex := day.Journeys[leg.Journey]
+		run := &f.schedule.Runs[runIndex]
+		stops := f.schedule.Lines[run.Line].Stops
+		rows[i] = legRow{f.tripFields[runIndex], f.stopFields[stops[leg.Boarding]], f.stopFields[stops[leg.Alighting]],
+			run.Start + f.schedule.Profiles[run.Profile].Departures[leg.Boarding]}
 	}
-	w.buffer = rows[:0]
-	_, err := w.out.Write(rows)
-	return err
+	return rows
+}
+
+// format returns a day's rows, which are valid until the next call.
+func (f *legFormatter) format(day *transit.Day) []byte {
+	dateField, rows, trip := ","+day.Date.String()+",", f.rows[:0], 0
+	for i, leg := range f.lookUp(day) {
+		if uint32(i) == day.TripEnds[trip] {
+			trip++
+		}
+		rows = append(strconv.AppendInt(rows, int64(trip+1), 10), dateField...)
+		rows = append(append(append(rows, leg.trip...), leg.boarding...), leg.alighting...)
+		rows = append(appendClock(rows, leg.departure), '\n')
+	}
+	f.rows = rows
+	return rows
 }
 
 func quote(field string) string {
