@@ -1,0 +1,94 @@
+package tabular
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// valueFault completes a sentence that starts with a field and its value.
+type valueFault string
+
+func (f valueFault) Error() string { return string(f) }
+
+// Faults in one value.
+var (
+	ErrMissing  error = valueFault("is missing")
+	ErrNumber   error = valueFault("is not a number")
+	ErrFraction error = valueFault("is not a whole number")
+	ErrRange    error = valueFault("is too large")
+	ErrDate     error = valueFault("is not a date")
+	ErrSerial   error = valueFault("looks like a spreadsheet's number for a date; format the column as dates and save it again")
+	ErrTime     error = valueFault("is not a time")
+)
+
+// IsValueFault reports whether err concerns one value only, and leaves the rest of the table readable.
+func IsValueFault(err error) bool {
+	_, ok := errors.AsType[valueFault](err)
+	return ok
+}
+
+// Int reads a whole number, which may be written as 3.0 or 3e0.
+func (r *Row) Int(field Field) (int32, error) {
+	value := r.Bytes(field)
+	if n, rest, ok := leadingDigits(value, 1, 9); ok && len(rest) == 0 {
+		return int32(n), nil
+	}
+	number, err := parseFloat(value)
+	switch {
+	case err != nil:
+		return 0, err
+	case math.Abs(number) > math.MaxInt32:
+		return 0, ErrRange
+	case number != math.Trunc(number):
+		return 0, ErrFraction
+	}
+	return int32(number), nil
+}
+
+// Float reads a finite number, with a decimal point or a decimal comma.
+func (r *Row) Float(field Field) (float64, error) { return parseFloat(r.Bytes(field)) }
+
+func parseFloat(value []byte) (float64, error) {
+	if IsMissing(value) {
+		return 0, ErrMissing
+	}
+	if bytes.ContainsAny(value, "xX_") { // strconv also reads Go's own literals
+		return 0, ErrNumber
+	}
+	number, err := strconv.ParseFloat(string(value), 64)
+	if err != nil {
+		text := strings.Replace(string(value), "\u2212", "-", 1)
+		// 1,234 may be a thousand or one and a bit.
+		if whole, decimals, ok := strings.Cut(text, ","); ok && len(decimals) != 3 {
+			text = whole + "." + decimals
+		}
+		number, err = strconv.ParseFloat(text, 64)
+	}
+	if err != nil || math.IsInf(number, 0) || math.IsNaN(number) {
+		return 0, ErrNumber
+	}
+	return number, nil
+}
+
+// leadingDigits reads a number of between least and most digits from the start of text.
+func leadingDigits(text []byte, least, most int) (n int, rest []byte, ok bool) {
+	i := 0
+	for ; i < len(text) && i < most && text[i]-'0' <= 9; i++ {
+		n = n*10 + int(text[i]-'0')
+	}
+	return n, text[i:], i >= least
+}
+
+// WithoutDecimals turns 12.0 back into 12, for a whole number that was saved as a float.
+// It returns other values as they are.
+func WithoutDecimals(value []byte) []byte {
+	whole, decimals, ok := bytes.Cut(value, []byte{'.'})
+	if _, rest, isNumber := leadingDigits(whole, 1, 18); !ok || !isNumber || len(rest) > 0 ||
+		len(decimals) == 0 || len(bytes.TrimLeft(decimals, "0")) > 0 {
+		return value
+	}
+	return whole
+}

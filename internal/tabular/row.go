@@ -1,0 +1,127 @@
+package tabular
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Row is the current row of a scan.
+type Row struct {
+	// Line is where the row starts in its file, from 1.
+	Line  int64
+	table *Table
+	record
+}
+
+func (r *Row) visitAll(block []byte, line int64, visit func(*Row) error) error {
+	for len(block) > 0 {
+		r.Line = line
+		length, lines, err := r.split(block, r.table.delimiter)
+		if err != nil {
+			return r.Errorf("%w", err)
+		}
+		block, line = block[length:], line+lines
+		if r.blankFrom(0) {
+			continue
+		}
+		if r.mayBeHeader() {
+			if same, reordered := r.compareWithHeader(); same {
+				continue
+			} else if reordered {
+				return r.Errorf("the header is repeated with its columns in another order; give the parts as separate files")
+			}
+		}
+		if err := visit(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Row) mayBeHeader() bool {
+	t := r.table
+	if t.probe >= len(r.cells) {
+		return false
+	}
+	cell := trim(r.cells[t.probe])
+	return len(cell) > 0 && t.nameInitial[cell[0]|0x20] && t.nameLength[byte(len(cell))] &&
+		slices.ContainsFunc(t.Header, func(name string) bool { return len(name) == len(cell) && equalFold(cell, name) })
+}
+
+// equalFold compares ASCII letters without their case.
+func equalFold(value []byte, word string) bool {
+	if len(value) != len(word) {
+		return false
+	}
+	for i, c := range value {
+		if lower := c | 0x20; c != word[i] && (lower != word[i]|0x20 || lower < 'a' || lower > 'z') {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *Row) compareWithHeader() (same, reordered bool) {
+	same = true
+	for column, cell := range r.Cells() {
+		switch {
+		case cell == "" || column < len(r.table.Header) && strings.EqualFold(cell, r.table.Header[column]):
+		case r.table.HasHeader(cell):
+			same = false
+		default:
+			return false, false
+		}
+	}
+	return same, !same
+}
+
+// Bytes returns a field's value, trimmed. It is empty if the row or the table lacks the field.
+func (r *Row) Bytes(field Field) []byte {
+	if column := r.table.columns[field]; uint(column) < uint(len(r.cells)) {
+		return trim(r.cells[column])
+	}
+	return nil
+}
+
+// Text returns a copy of a field's value.
+func (r *Row) Text(field Field) string { return string(r.Bytes(field)) }
+
+// Cells returns a copy of every value in the row.
+func (r *Row) Cells() []string {
+	cells := make([]string, len(r.cells))
+	for i, cell := range r.cells {
+		cells[i] = string(trim(cell))
+	}
+	return cells
+}
+
+// Overflows reports whether the row has values beyond the header's last column, as when a value
+// holds the delimiter and is not quoted.
+func (r *Row) Overflows() bool { return !r.blankFrom(len(r.table.Header)) }
+
+// Place names the row's file and line.
+func (r *Row) Place() string { return r.table.Place(r.Line) }
+
+// Place names a line of the table.
+func (t *Table) Place(line int64) string { return fmt.Sprintf("%s line %d", t.Name, line) }
+
+// Quote shows a field and its value in a message.
+func (r *Row) Quote(field Field) string {
+	return fmt.Sprintf("%s %.80q", r.table.schema.Fields[field], r.Bytes(field))
+}
+
+// Errorf returns an error that starts with the row's file and line.
+func (r *Row) Errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: %w", r.Place(), fmt.Errorf(format, args...))
+}
+
+// IsMissing reports whether a value is empty, or is how R, pandas, a database or a spreadsheet
+// writes that there is none.
+func IsMissing(value []byte) bool {
+	switch string(value) {
+	case "", "NA", "NaN", "nan", "NaT", "NULL", "null", `\N`, "None", "<NA>", "#N/A":
+		return true
+	}
+	return false
+}
