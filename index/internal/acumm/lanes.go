@@ -33,6 +33,15 @@ func (l Lanes) Sum(mask uint64) int64 {
 	return sum
 }
 
+// NonZero returns the lanes that do not hold 0.
+func (l Lanes) NonZero() uint64 {
+	lanes := l.sign
+	for _, plane := range l.planes {
+		lanes |= plane
+	}
+	return lanes
+}
+
 // Max returns the greatest of the masked lanes, of which there must be some.
 func (l Lanes) Max(mask uint64) int64 { return l.greatest(mask, 0) }
 

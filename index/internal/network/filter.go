@@ -161,6 +161,22 @@ func (f *Filter) Split() (whole, cut *Filter) {
 	return &a, &b
 }
 
+// OnDay returns the filter for just one of its Days.
+func (f *Filter) OnDay(day int) *Filter {
+	narrow := *f
+	narrow.days = []dayRun{{Span{day, day + 1}, f.departures != nil}}
+	return &narrow
+}
+
+// WholeDays returns a filter that allows every call on the Days.
+func (f *Filter) WholeDays() *Filter {
+	whole := &Filter{network: f.network}
+	for _, days := range f.Days() {
+		whole.days = append(whole.days, dayRun{Span: days})
+	}
+	return whole
+}
+
 // CutsDays reports whether the allowed times can differ from one selected day to another.
 func (f *Filter) CutsDays() bool { return f.departures != nil }
 

@@ -139,8 +139,8 @@ func (n *Network) Bounds(column scan.Column) scan.Range {
 	}
 }
 
-// firstDayFrom returns the first day whose date is at least the given one.
-func (n *Network) firstDayFrom(date int64) int {
+// FirstDayFrom returns the first day whose date is at least the given one.
+func (n *Network) FirstDayFrom(date int64) int {
 	return sort.Search(len(n.dates), func(day int) bool { return int64(n.dates[day]) >= date })
 }
 
@@ -151,7 +151,7 @@ func (n *Network) Days(dates scan.Set) []Span {
 	}
 	var days []Span
 	for _, r := range dates.Intersect(scan.Set{n.Bounds(scan.ServiceDate)}) {
-		days = AppendSpan(days, n.firstDayFrom(r.First), n.firstDayFrom(r.Last+1))
+		days = AppendSpan(days, n.FirstDayFrom(r.First), n.FirstDayFrom(r.Last+1))
 	}
 	return days
 }

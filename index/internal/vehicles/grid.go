@@ -1,0 +1,250 @@
+package vehicles
+
+import (
+	"math"
+
+	"ridewire/index/internal/network"
+	"ridewire/internal/scan"
+)
+
+// grid aggregates in dense arrays before anything goes to the sink. A cell stands for a moment, a slot, a
+// stretch of time and a value. An axis that no key depends on has one entry.
+type grid struct {
+	shape   *shape
+	moments []moment
+	slots   []int32
+	times   axis
+	values  axis
+	// shared says that the axes suit every line of the plan, so that it is flushed only at the end.
+	shared bool
+
+	// counts has each cell's number of table rows, and measures has an array for each measure but Count.
+	// A flush leaves them ready for any other axes.
+	counts   []int64
+	measures [][]int64
+}
+
+// moment is a day, a journey of a timetable, or both.
+type moment struct{ day, journeyNo, run int32 }
+
+// axis is count steps of one size from first.
+type axis struct {
+	first, step int64
+	count       int
+}
+
+var singleStep = axis{step: 1, count: 1}
+
+func (a axis) at(i int) int64        { return a.first + int64(i)*a.step }
+func (a axis) index(value int64) int { return int((value - a.first) / a.step) }
+
+// axisOver returns the steps, at multiples of their size, that cover a range. Only steps of 1 may go below zero.
+func axisOver(r scan.Range, step int64) axis {
+	return axis{r.First / step * step, step, int(r.Last/step - r.First/step + 1)}
+}
+
+// maxGridWords bounds a worker's memory.
+const maxGridWords = 4 << 20
+
+func (g *grid) reset(s *shape) {
+	g.shape, g.shared, g.moments, g.counts = s, false, g.moments[:0], g.counts[:0]
+	g.measures = resized(g.measures, len(s.Measures))
+	for i := range g.measures {
+		g.measures[i] = g.measures[i][:0]
+	}
+}
+
+func (g *grid) slotStride() int   { return g.times.count * g.values.count }
+func (g *grid) momentStride() int { return len(g.slots) * g.slotStride() }
+
+func (g *grid) size() float64 {
+	return float64(len(g.moments)) * float64(len(g.slots)) * float64(g.times.count) * float64(g.values.count)
+}
+
+// allocate makes room for the axes.
+func (g *grid) allocate() {
+	old, size := len(g.counts), int(g.size())
+	if size <= old {
+		return
+	}
+	g.counts = append(g.counts, make([]int64, size-old)...)
+	for i, measure := range g.shape.Measures {
+		if measure.Function == scan.Count {
+			continue
+		}
+		g.measures[i] = append(g.measures[i], make([]int64, size-old)...)
+		for cell := old; measure.Function != scan.Sum && cell < size; cell++ {
+			g.measures[i][cell] = neutral(measure.Function)
+		}
+	}
+}
+
+// neutral returns the aggregate of nothing.
+func neutral(function scan.Function) int64 {
+	switch function {
+	case scan.Min:
+		return math.MaxInt64
+	case scan.Max:
+		return math.MinInt64
+	default:
+		return 0
+	}
+}
+
+// combine merges two parts of an aggregate.
+func combine(function scan.Function, a, b int64) int64 {
+	switch function {
+	case scan.Min:
+		return min(a, b)
+	case scan.Max:
+		return max(a, b)
+	default:
+		return a + b
+	}
+}
+
+// setDays makes the moments the plan's days, or a single one if no key tells days apart.
+func (g *grid) setDays(p *plan) {
+	days := p.dayRange()
+	if !p.keys.meets(dayColumns) {
+		days.End = days.Start + 1
+	}
+	g.moments = g.moments[:0]
+	for day := days.Start; day < days.End; day++ {
+		g.moments = append(g.moments, moment{day: int32(day)})
+	}
+}
+
+// dayOffset returns where a day's cells start, after setDays.
+func (g *grid) dayOffset(day int) int {
+	if len(g.moments) == 1 {
+		return 0
+	}
+	return (day - int(g.moments[0].day)) * g.momentStride()
+}
+
+// slotOffset returns how far into a moment's cells those of the i-th selected position start.
+func (g *grid) slotOffset(i int) int {
+	if len(g.slots) == 1 {
+		return 0
+	}
+	return i * g.slotStride()
+}
+
+// timeAxis returns the stretches of time that a plan's keys tell apart. They count from the service date's midnight
+// if a key is DepartureTime, and otherwise wrap around each day.
+func (x *Index) timeAxis(p *plan) axis {
+	switch {
+	case p.timeUnit == 0:
+		return singleStep
+	case p.keys.has(scan.DepartureTime):
+		return axisOver(x.timesOf(p.dayRange()), p.timeUnit)
+	default:
+		return axisOver(scan.Range{Last: secondsPerDay - 1}, p.timeUnit)
+	}
+}
+
+func (x *Index) timesOf(days network.Span) scan.Range {
+	times := x.net.DayTimes(days.Start)
+	for day := days.Start + 1; day < days.End; day++ {
+		r := x.net.DayTimes(day)
+		times = scan.Range{First: min(times.First, r.First), Last: max(times.Last, r.Last)}
+	}
+	return times
+}
+
+// timeIndex returns the step of the time axis that has a departure, in seconds from its service date's midnight.
+func (g *grid) timeIndex(seconds int64) int {
+	if g.times.count == 1 {
+		return 0
+	}
+	if !g.shape.keys.has(scan.DepartureTime) {
+		seconds = network.TimeOfDay(seconds)
+	}
+	return int(uint32(seconds-g.times.first) / uint32(g.times.step))
+}
+
+func (x *Index) valueAxis(s *shape) axis {
+	if len(s.valueKeys) == 0 {
+		return singleStep
+	}
+	return axisOver(x.Bounds(s.valueKeys[0]), 1)
+}
+
+// prepareGrid sets the axes for the selected line. It refuses a grid that would be mostly empty, or too large.
+// It never refuses a cell for each journey, on which groupsComeWhole relies.
+func (w *worker) prepareGrid() bool {
+	p, g, s := w.plan, &w.grid, &w.selection
+	if p.method == byCells {
+		w.listTimetables()
+	}
+	if g.shared {
+		return true
+	}
+	w.flushGrid()
+	if p.keys.meets(journeyColumns) {
+		w.setJourneyMoments()
+	} else {
+		g.setDays(p)
+	}
+	g.slots = g.slots[:0]
+	for _, position := range s.positions {
+		if g.slots = append(g.slots, int32(w.net.FirstSlot(s.line))+position); !p.keys.meets(positionColumns) {
+			break
+		}
+	}
+	g.times, g.values = w.timeAxis(p), w.valueAxis(p.shape)
+	shared, rows := !p.keys.meets(lineColumns|positionColumns|journeyColumns), float64(s.rows.Len()*len(s.positions))
+	if shared {
+		rows = p.rows
+	}
+	if size := g.size(); size > float64(s.rows.Len()) && (size > 4*rows+1024 || size*float64(len(p.Measures)+1) > maxGridWords) {
+		g.moments = g.moments[:0]
+		return false
+	}
+	g.shared = shared
+	g.allocate()
+	return true
+}
+
+// flushGrid writes out the cells that have rows, and empties the grid.
+func (w *worker) flushGrid() {
+	g := &w.grid
+	cell, stride := 0, g.slotStride()
+	for _, m := range g.moments {
+		for _, slot := range g.slots {
+			for i, count := range g.counts[cell : cell+stride] {
+				if count != 0 {
+					w.writeGroup(cell+i, m, slot, i)
+				}
+			}
+			cell += stride
+		}
+	}
+	g.moments, g.shared = g.moments[:0], false
+}
+
+// writeGroup moves a cell to the output. It is the i-th of its moment and slot.
+func (w *worker) writeGroup(cell int, m moment, slot int32, i int) {
+	g, o := &w.grid, &w.out
+	row := o.len
+	o.moments[row], o.slots[row] = m, slot
+	if g.values.count > 1 {
+		o.cells[g.shape.valueKeys[0]-scan.Boardings][row] = g.values.at(i % g.values.count)
+		i /= g.values.count
+	} else if len(g.shape.valueKeys) > 0 {
+		o.cells[g.shape.valueKeys[0]-scan.Boardings][row] = g.values.first
+	}
+	o.seconds[row] = g.times.at(i)
+	for k, measure := range g.shape.Measures {
+		if measure.Function == scan.Count {
+			o.measures[k][row] = g.counts[cell]
+		} else {
+			o.measures[k][row], g.measures[k][cell] = g.measures[k][cell], neutral(measure.Function)
+		}
+	}
+	g.counts[cell] = 0
+	if o.len++; o.len == scan.BatchSize {
+		o.flush()
+	}
+}

@@ -1,0 +1,219 @@
+package vehicles
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"ridewire/index/internal/network"
+	"ridewire/index/internal/pack"
+	"ridewire/internal/scan"
+	"ridewire/internal/transit"
+)
+
+const (
+	// rowsPerCell is how many table rows a roll-up's cells must stand for, on average, for it to be kept.
+	rowsPerCell = 48
+	// maxRollUpCells bounds the memory that building one takes.
+	maxRollUpCells = 2 << 20
+	quarterHour    = secondsPerHour / 4
+)
+
+// designsOf lists a table's roll-ups, finer before coarser, so that most are built from an earlier one.
+func designsOf(table scan.Table) []design {
+	var columns []scan.Column
+	switch table {
+	case scan.StopBoardings:
+		columns = []scan.Column{scan.Boardings, scan.Alightings}
+	case scan.JourneyLoad:
+		columns = []scan.Column{scan.Load}
+	}
+	sums := measuresOf(columns, scan.Sum)
+	extremes := measuresOf(columns, scan.Sum, scan.Min, scan.Max)
+	hourly := sums
+	if table == scan.JourneyLoad {
+		hourly = measuresOf(columns, scan.Sum, scan.Max)
+	}
+	timed := slices.Concat(hourly, measuresOf([]scan.Column{scan.DepartureTime}, scan.Min, scan.Max)[1:])
+	designs := []design{
+		{table, everywhere, eachDay, quarterHour, noValue, timed},
+		{table, everywhere, eachDay, secondsPerHour, noValue, timed},
+		{table, eachLine, eachDay, secondsPerHour, noValue, hourly},
+		{table, eachLine, eachDayType, secondsPerHour, noValue, hourly},
+		{table, eachLine, eachDay, 0, noValue, extremes},
+		{table, eachLine, eachDayType, 0, noValue, extremes},
+		{table, everywhere, eachDay, 0, noValue, extremes},
+	}
+	if table == scan.Journeys {
+		return designs
+	}
+	designs = append(designs,
+		design{table, eachStop, eachDayType, secondsPerHour, noValue, hourly},
+		design{table, eachStop, eachDay, 0, noValue, hourly},
+		design{table, eachSlot, eachDayType, 0, noValue, extremes},
+		design{table, eachStop, allDays, 0, noValue, extremes})
+	for _, column := range columns {
+		measures := measuresOf([]scan.Column{column}, scan.Sum, scan.Min, scan.Max)
+		if column == scan.Load {
+			designs = append(designs, design{table, everywhere, eachDay, secondsPerHour, column, measures[:1]})
+		}
+		designs = append(designs,
+			design{table, eachLine, eachDayType, 0, column, measures},
+			design{table, everywhere, eachDay, 0, column, measures})
+	}
+	return designs
+}
+
+// measuresOf returns Count, and each function of each column.
+func measuresOf(columns []scan.Column, functions ...scan.Function) []scan.Measure {
+	measures := []scan.Measure{{Function: scan.Count}}
+	for _, column := range columns {
+		for _, function := range functions {
+			measures = append(measures, scan.Measure{Function: function, Column: column})
+		}
+	}
+	return measures
+}
+
+func (x *Index) buildRollUps(every bool) error {
+	for _, table := range []scan.Table{scan.Journeys, scan.StopBoardings, scan.JourneyLoad} {
+		if x.RowCount(table) == 0 {
+			continue
+		}
+		for _, d := range designsOf(table) {
+			size := x.emptyRollUp(d).size()
+			if size > maxRollUpCells || !every && size*rowsPerCell > float64(x.RowCount(table)) {
+				continue
+			}
+			if err := x.addRollUp(d); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (x *Index) everyDay() network.Span { return network.Span{End: x.net.DayCount()} }
+
+// addRollUp builds a roll-up by scanning the index. It leaves out one whose totals are too far apart to pack.
+func (x *Index) addRollUp(d design) error {
+	b := &rollUpBuilder{Index: x, rollUp: x.emptyRollUp(d)}
+	for _, measure := range d.measures {
+		b.totals = append(b.totals, slices.Repeat([]int64{neutral(measure.Function)}, int(b.size())))
+	}
+	dates := make([]scan.Set, dayTypes)
+	for day := range x.net.DayCount() {
+		bin, date := 0, int64(x.net.Date(day))
+		if d.days == eachDayType {
+			bin = dayType(transit.Date(date))
+		}
+		dates[bin] = dates[bin].Append(scan.Range{First: date, Last: date})
+	}
+	for b.dayType = range dates {
+		query := &scan.Query{
+			Table: d.table, Where: []scan.Box{{{Column: scan.ServiceDate, In: dates[b.dayType]}}},
+			Keys: d.keys(), Measures: d.measures, Grouped: true,
+		}
+		if err := x.Scan(context.Background(), query, nil, func() Sink { return b }); err != nil {
+			return err
+		}
+	}
+	for i, totals := range b.totals {
+		if fillEmptyCells(totals, b.totals[0], d.measures[i].Function) >= 1<<pack.WindowBits {
+			return nil
+		}
+		b.rollUp.totals = append(b.rollUp.totals, pack.NewInts(totals))
+	}
+	x.rollUps = append(x.rollUps, b.rollUp)
+	return nil
+}
+
+func (d design) keys() []scan.Key {
+	keys := [...][]scan.Key{
+		eachLine: {{Column: scan.Line}}, eachStop: {{Column: scan.Stop}}, eachSlot: {{Column: scan.Line}, {Column: scan.StopPosition}},
+	}[d.place]
+	if d.days == eachDay {
+		keys = append(keys, scan.Key{Column: scan.ServiceDate})
+	}
+	if d.timeUnit > 0 && d.days == eachDay {
+		keys = append(keys, scan.Key{Column: scan.DepartureTime, Bucket: d.timeUnit})
+	} else if d.timeUnit > 0 {
+		keys = append(keys, scan.Key{Column: scan.TimeOfDay, Bucket: d.timeUnit})
+	}
+	if d.value != noValue {
+		keys = append(keys, scan.Key{Column: d.value})
+	}
+	return keys
+}
+
+// fillEmptyCells gives the cells with no rows a Min or Max that loses to every other and takes no more bits.
+// It returns how far apart the totals then are.
+func fillEmptyCells(totals, counts []int64, function scan.Function) uint64 {
+	if function == scan.Min || function == scan.Max {
+		opposite := scan.Min + scan.Max - function
+		loser := neutral(opposite)
+		for cell, total := range totals {
+			if counts[cell] > 0 {
+				loser = combine(opposite, loser, total)
+			}
+		}
+		for cell := range totals {
+			if counts[cell] == 0 {
+				totals[cell] = loser
+			}
+		}
+	}
+	return uint64(slices.Max(totals) - slices.Min(totals))
+}
+
+// rollUpBuilder is the sink for the keys of a design.
+type rollUpBuilder struct {
+	*Index
+	*rollUp
+	dayType int
+	mutex   sync.Mutex
+	totals  [][]int64
+}
+
+func (b *rollUpBuilder) Add(batch *scan.Batch) bool {
+	var buffer [scan.BatchSize]int
+	cells, keys := buffer[:batch.Len], b.keys()
+	for i, key := range keys {
+		b.locate(cells, key.Column, batch.Columns[i])
+	}
+	first := b.cell(b.dayType, 0, 0)
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for i, measure := range b.measures {
+		totals := b.totals[i][first:]
+		for row, value := range batch.Columns[len(keys)+i] {
+			totals[cells[row]] = combine(measure.Function, totals[cells[row]], value)
+		}
+	}
+	return true
+}
+
+// locate adds one key's part to each row's cell.
+func (b *rollUpBuilder) locate(cells []int, key scan.Column, values []int64) {
+	lastDate, day := int64(scan.Null), 0
+	for row, value := range values {
+		switch key {
+		case scan.Line, scan.Stop:
+			cells[row] = int(value)
+		case scan.StopPosition:
+			cells[row] = b.net.FirstSlot(cells[row]) + int(value) - 1
+		case scan.ServiceDate:
+			if value != lastDate {
+				lastDate, day = value, b.net.FirstDayFrom(value)
+			}
+			// Once DepartureTime is added, the two leave the time from the day's midnight.
+			if cells[row] += b.cell(day, 0, 0); b.timeUnit > 0 {
+				cells[row] -= b.cell(0, int(value*(secondsPerDay/b.timeUnit)), 0)
+			}
+		case scan.DepartureTime, scan.TimeOfDay:
+			cells[row] += b.cell(0, b.times.index(value), 0)
+		default:
+			cells[row] += b.cell(0, 0, int(value-b.values.first))
+		}
+	}
+}

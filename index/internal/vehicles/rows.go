@@ -1,0 +1,151 @@
+package vehicles
+
+import (
+	"math/bits"
+
+	"ridewire/index/internal/acumm"
+	"ridewire/internal/scan"
+)
+
+// sampleRows is how many of a table's first rows BI tools take as a sample of it.
+const sampleRows = 10_000
+
+// streamRows writes out a plan's rows. If there are many, a few journeys from all over the plan come first.
+func (w *worker) streamRows(p *plan) {
+	w.plan = p
+	var sampled map[int32][]int
+	if p.rows > 4*sampleRows {
+		sampled = w.writeSample()
+	}
+	s := &w.selection
+	for _, line := range p.lines {
+		if !w.running() {
+			return
+		}
+		if !w.selectPositions(int(line)) || !w.selectJourneys() {
+			continue
+		}
+		for _, row := range sampled[line] {
+			for i := range s.positions {
+				s.masks[i*s.stride+row/acumm.BlockRows-s.blocks.Start] &^= 1 << (row % acumm.BlockRows)
+			}
+		}
+		w.writeRows()
+	}
+}
+
+// writeSample writes about sampleRows rows, and returns the journeys that they are from, by line.
+func (w *worker) writeSample() map[int32][]int {
+	// Steps of the golden ratio spread evenly over an interval however few of them are taken.
+	const golden = 0.6180339887498949
+	lines, s := w.plan.lines, &w.selection
+	sampled, written := map[int32][]int{}, 0
+	step := int(float64(len(lines)) * golden)
+	for gcd(int64(step), int64(len(lines))) != 1 {
+		step++
+	}
+	var candidates []int
+	for i := 0; i < len(lines) && written < sampleRows && w.running(); i++ {
+		line := lines[i*step%len(lines)]
+		if !w.selectPositions(int(line)) || !w.selectJourneys() {
+			continue
+		}
+		candidates = s.appendRows(candidates[:0])
+		share := (sampleRows - written) / (len(lines) - i)
+		count := min(share/len(s.positions)+1, len(candidates))
+		// Another irrational step keeps the choice of days apart from that of lines.
+		start := i * 7071 % 10_000 * len(candidates) / 10_000
+		for k := range count {
+			row := candidates[(start+k*len(candidates)/count)%len(candidates)]
+			sampled[line] = append(sampled[line], row)
+			written += w.writeBlock(row/acumm.BlockRows, 1<<(row%acumm.BlockRows))
+		}
+	}
+	return sampled
+}
+
+// appendRows appends the rows that are selected at some position.
+func (s *selection) appendRows(rows []int) []int {
+	for block := s.blocks.Start; block < s.blocks.End; block++ {
+		for mask := s.anyPosition(block); mask != 0; mask &= mask - 1 {
+			rows = append(rows, block*acumm.BlockRows+bits.TrailingZeros64(mask))
+		}
+	}
+	return rows
+}
+
+// writeRows writes out each selected row of the line. In a grouped query, each is a part of its group.
+func (w *worker) writeRows() {
+	s := &w.selection
+	for block := s.blocks.Start; block < s.blocks.End && w.running(); block++ {
+		if lanes := s.anyPosition(block); lanes != 0 {
+			w.writeBlock(block, lanes)
+		}
+	}
+}
+
+// writeBlock writes the selected rows of some lanes, and returns how many there were.
+func (w *worker) writeBlock(block int, lanes uint64) (written int) {
+	s := &w.selection
+	var moments [acumm.BlockRows]moment
+	var buffer [4]dayPart
+	for _, part := range w.appendDayParts(buffer[:0], block, lanes) {
+		runs, first := w.net.Timetable(s.line, part.day), int(w.net.FirstRows(s.line)[part.day])
+		for mask := part.mask; mask != 0; mask &= mask - 1 {
+			lane := bits.TrailingZeros64(mask)
+			i := block*acumm.BlockRows + lane - first
+			moments[lane] = moment{int32(part.day), int32(i + 1), runs[i]}
+		}
+	}
+	for i, position := range s.positions {
+		if mask := w.read(i, block) & lanes; mask != 0 {
+			w.writeLanes(&moments, int(position), mask)
+			written += bits.OnesCount64(mask)
+		}
+	}
+	return written
+}
+
+func (w *worker) writeLanes(moments *[acumm.BlockRows]moment, position int, mask uint64) {
+	o, reads := &w.out, w.plan.reads()
+	if o.len+acumm.BlockRows > scan.BatchSize {
+		o.flush()
+	}
+	start, slot := o.len, int32(w.net.FirstSlot(w.selection.line)+position)
+	for m := mask; m != 0; m &= m - 1 {
+		o.moments[o.len], o.slots[o.len] = moments[bits.TrailingZeros64(m)%acumm.BlockRows], slot
+		o.len++
+	}
+	for row := start; reads.meets(timeColumns) && row < o.len; row++ {
+		o.seconds[row] = w.net.Departure(int(o.moments[row].run), position)
+	}
+	w.decodeLanes()
+	for i := range o.cells {
+		if reads.has(scan.Boardings + scan.Column(i)) {
+			for m, row := mask, start; m != 0; m, row = m&(m-1), row+1 {
+				o.cells[i][row] = w.cells.values[i][bits.TrailingZeros64(m)%acumm.BlockRows]
+			}
+		}
+	}
+	w.measureRows(start)
+	if o.len == scan.BatchSize {
+		o.flush()
+	}
+}
+
+// measureRows makes each output row from start on a part of its group.
+func (w *worker) measureRows(start int) {
+	o := &w.out
+	for i, measure := range w.plan.Measures {
+		for row := start; row < o.len; row++ {
+			switch {
+			case measure.Function == scan.Count:
+				o.measures[i][row] = w.selection.weight
+			case measure.Column == scan.DepartureTime:
+				o.measures[i][row] = w.net.Midnight(int(o.moments[row].day)) + o.seconds[row]
+			default:
+				o.measures[i][row] = o.cells[measure.Column-scan.Boardings][row]
+			}
+		}
+	}
+}
