@@ -20,11 +20,7 @@ func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, 
 	s := &scanner{Index: x, ctx: ctx, shape: shapeOf(query), stats: stats, newSink: newSink}
 	for _, box := range query.Where {
 		for _, p := range x.plans(s.shape, box) {
-			if x.canSearchTop(p) {
-				s.searchTop(p)
-			} else {
-				s.run(p)
-			}
+			s.run(p)
 		}
 		if !s.running() {
 			break
@@ -99,6 +95,8 @@ func (s *scanner) finish() {
 
 func (s *scanner) run(p *plan) {
 	switch {
+	case s.canSearchTop(p):
+		s.searchTop(p)
 	case p.method == byRollUp:
 		s.share(p, p.rollUp.chunkCount(), (*worker).readRollUp)
 	case p.Grouped:
@@ -154,11 +152,9 @@ func (w *worker) groupLine(i int) {
 	if !w.selectPositions(int(w.plan.lines[i])) {
 		return
 	}
-	if w.plan.method == byRanges {
-		if w.prepareGrid() {
-			w.sumRanges()
-			return
-		}
+	if w.plan.method == byRanges && w.prepareGrid() {
+		w.sumRanges()
+		return
 	}
 	if !w.selectJourneys() {
 		return
