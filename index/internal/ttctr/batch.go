@@ -1,0 +1,68 @@
+package ttctr
+
+import "slices"
+
+// Batch is some links or legs, a slice for each field. Fields that were not asked for are empty.
+type Batch struct {
+	Len                 int
+	Boarding, Alighting []int32 // slots
+	Day                 []uint16
+	Number              []int32 // of the boarding's journey within its line's day, from 0
+	Departure           []int32 // from the boarding, in seconds from the start of the service date
+	Trip, Leg           []int32 // from 0
+	// Passengers and Rows are what an entry stands for. When empty, it stands for one.
+	Passengers, Rows []int32
+}
+
+// Fields is a set of a Batch's fields.
+type Fields uint8
+
+// The fields that can be asked for.
+const (
+	BoardingField Fields = 1 << iota
+	AlightingField
+	DayField
+	NumberField
+
+	JourneyFields = BoardingField | DayField | NumberField
+	AllFields     = JourneyFields | AlightingField
+)
+
+func (b *Batch) wide() [8]*[]int32 {
+	return [...]*[]int32{&b.Boarding, &b.Alighting, &b.Number, &b.Departure, &b.Trip, &b.Leg, &b.Passengers, &b.Rows}
+}
+
+// Reset empties the batch, keeping its memory.
+func (b *Batch) Reset() {
+	b.Len, b.Day = 0, b.Day[:0]
+	for _, field := range b.wide() {
+		*field = (*field)[:0]
+	}
+}
+
+// Keep leaves only the entries at some ascending indexes.
+func (b *Batch) Keep(indexes []int32) {
+	if len(indexes) == b.Len {
+		return
+	}
+	b.Len, b.Day = len(indexes), keep(b.Day, indexes)
+	for _, field := range b.wide() {
+		*field = keep(*field, indexes)
+	}
+}
+
+func keep[T any](values []T, indexes []int32) []T {
+	if len(values) == 0 {
+		return values
+	}
+	for i, index := range indexes {
+		values[i] = values[index]
+	}
+	return values[:len(indexes)]
+}
+
+// Resize gives a buffer a length, with arbitrary contents.
+func Resize[T any](buffer *[]T, length int) []T {
+	*buffer = slices.Grow((*buffer)[:0], length)[:length]
+	return *buffer
+}

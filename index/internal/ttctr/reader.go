@@ -1,0 +1,257 @@
+package ttctr
+
+import (
+	"slices"
+
+	"ridewire/index/internal/bitvector"
+	"ridewire/index/internal/network"
+	"ridewire/index/internal/wavelet"
+	"ridewire/internal/scan"
+)
+
+// Reader reads rows of an index into its Batch, each call replacing the last one's. It is for one goroutine.
+type Reader struct {
+	Batch
+	// Done counts the operations run.
+	Done [scan.OperationCount]int64
+
+	index   *Index
+	decoder wavelet.Decoder
+	// rows are the rows being read, and partners the other ends of their links.
+	rows, partners, walking, next []uint32
+	kept, owners, table           []int32
+	steps                         []step
+}
+
+// Reset points the reader at an index, keeping its buffers. A nil index lets go of the last.
+func (r *Reader) Reset(x *Index) {
+	r.index, r.Done = x, [scan.OperationCount]int64{}
+	r.decoder.Reset(nil)
+	if x != nil {
+		r.decoder.Reset(x.days)
+	}
+}
+
+// Selection says which links or legs of some rows to read.
+type Selection struct {
+	// Days is nil when dates do not matter.
+	Days wavelet.Set
+	// Partners has a bit for each slot that the other end may be at. Nil allows all.
+	Partners []uint64
+	Fields   Fields
+}
+
+// SlotMarks returns slots as Selection.Partners has them.
+func (x *Index) SlotMarks(slots []int32) []uint64 {
+	marks := make([]uint64, x.Network.SlotCount()/64+1)
+	for _, slot := range slots {
+		bitvector.Set(marks, int(slot))
+	}
+	return marks
+}
+
+// Search returns the rows of the alighting symbols from which Ψ leads into some ascending boarding rows.
+func (r *Reader) Search(alightings Symbols, boardings []Span) []Span {
+	var found []Span
+	c := r.index.csa
+	for _, symbols := range alightings {
+		end := c.Start(symbols.Start)
+		for symbol := symbols.Start; symbol < symbols.End; symbol++ {
+			start := end
+			end = c.Start(symbol + 1)
+			for i := 0; i < len(boardings) && start < end; i++ {
+				from, to := c.Search(start, end, boardings[i].Start, boardings[i].End)
+				found, start = network.AppendSpan(found, from, to), to
+				r.Done[scan.PatternSearch]++
+			}
+		}
+	}
+	return found
+}
+
+// Count reads how many of some rows of a role are on the selected days, in Passengers. It does so for each slot if
+// the role's field is asked for, and for each day if that is.
+func (r *Reader) Count(role Role, rows []Span, s *Selection) {
+	r.Batch.Reset()
+	slots, field := &r.Alighting, AlightingField
+	if role.Boards() {
+		slots, field = &r.Boarding, BoardingField
+	}
+	for _, span := range rows {
+		if s.Fields&field == 0 {
+			r.countDays(span.Start, span.End, s)
+			continue
+		}
+		directory, slotOf := r.index.csa.Directory(), r.index.vocabulary().slots
+		for symbol, start := directory.Symbol(uint32(span.Start)), span.Start; start < span.End; symbol++ {
+			end := min(span.End, int(directory.Starts[symbol+1]))
+			for r.countDays(start, end, s); len(*slots) < len(r.Passengers); {
+				*slots = append(*slots, slotOf[symbol])
+			}
+			start = end
+		}
+	}
+	r.Len = len(r.Passengers)
+}
+
+func (r *Reader) countDays(start, end int, s *Selection) {
+	count := end - start
+	if s.Days != nil {
+		r.Done[scan.WaveletRangeCount]++
+		if s.Fields&DayField != 0 {
+			for day, count := range r.index.days.Values(start, end, s.Days) {
+				r.Day, r.Passengers = append(r.Day, uint16(day)), append(r.Passengers, int32(count))
+			}
+			return
+		}
+		count = r.index.days.Count(start, end, s.Days)
+	}
+	if count > 0 {
+		r.Passengers = append(r.Passengers, int32(count))
+	}
+}
+
+// begin starts a batch with those of some rows that are on the selected days.
+func (r *Reader) begin(rows []Span, days wavelet.Set) {
+	r.Batch.Reset()
+	r.rows = r.rows[:0]
+	if days != nil {
+		r.Done[scan.WaveletRangeCount] += int64(len(rows))
+	}
+	for _, span := range rows {
+		if days != nil && !days.Full() {
+			r.rows = r.decoder.AppendPositions(r.rows, span.Start, span.End, days)
+			continue
+		}
+		r.rows = slices.Grow(r.rows, span.Len())[:len(r.rows)+span.Len()]
+		added := r.rows[len(r.rows)-span.Len():]
+		for i := range added {
+			added[i] = uint32(span.Start + i)
+		}
+	}
+	r.Len = len(r.rows)
+}
+
+// Step reads the rows together with those that Ψ leads to: links from alighting rows, and legs, without the numbers
+// of their journeys, from boarding rows.
+func (r *Reader) Step(role Role, rows []Span, s *Selection) {
+	r.begin(rows, s.Days)
+	r.partners = r.partners[:0]
+	if s.Partners != nil || s.Fields&partnerField(role) != 0 {
+		r.follow(Resize(&r.partners, r.Len), r.rows)
+	}
+	r.describe(role, s)
+}
+
+// Walk reads links from their boarding rows, by following Ψ round each trip to the alighting before.
+func (r *Reader) Walk(link Link, rows []Span, s *Selection) {
+	r.begin(rows, s.Days)
+	Resize(&r.partners, r.Len)
+	firstDestination := uint32(r.index.firstRows[Destination])
+	for r.startWalk(); len(r.walking) > 0; {
+		r.follow(r.walking, r.walking)
+		if link == Trips {
+			r.finishWalks(func(i int) bool { return r.walking[i] >= firstDestination })
+			r.follow(r.walking, r.walking)
+			continue
+		}
+		r.follow(Resize(&r.next, len(r.walking)), r.walking)
+		for i, owner := range r.owners {
+			r.partners[owner], r.walking[i] = r.walking[i], r.next[i]
+		}
+		r.dropWalks(func(i int) bool { return r.walking[i] == r.rows[r.owners[i]] })
+	}
+	r.describe(link.Boarding, s)
+}
+
+// startWalk starts a walk from each row. Its owner is that row's index.
+func (r *Reader) startWalk() {
+	copy(Resize(&r.walking, r.Len), r.rows)
+	for i := range Resize(&r.owners, r.Len) {
+		r.owners[i] = int32(i)
+	}
+}
+
+// finishWalks ends the walks that have arrived, and makes where they are their owners' partners.
+func (r *Reader) finishWalks(arrived func(i int) bool) {
+	for i, owner := range r.owners {
+		r.partners[owner] = r.walking[i]
+	}
+	r.dropWalks(arrived)
+}
+
+func (r *Reader) dropWalks(arrived func(i int) bool) {
+	count := 0
+	for i := range r.walking {
+		over := arrived(i)
+		r.walking[count], r.owners[count] = r.walking[i], r.owners[i]
+		if !over {
+			count++
+		}
+	}
+	r.walking, r.owners = r.walking[:count], r.owners[:count]
+}
+
+func (r *Reader) follow(dst, rows []uint32) {
+	r.index.csa.Follow(dst, rows)
+	r.Done[scan.PsiStep] += int64(len(rows))
+}
+
+func partnerField(role Role) Fields {
+	if role.Boards() {
+		return AlightingField
+	}
+	return BoardingField
+}
+
+// describe fills the batch from rows of a role and their partners, dropping those whose partners are not selected.
+func (r *Reader) describe(role Role, s *Selection) {
+	own, other, alightings := &r.Alighting, &r.Boarding, &r.rows
+	if role.Boards() {
+		own, other, alightings = other, own, &r.partners
+	}
+	if s.Partners != nil || s.Fields&partnerField(role) != 0 {
+		r.findSlots(Resize(other, r.Len), r.partners)
+	}
+	if s.Partners != nil {
+		kept, count := Resize(&r.kept, r.Len), 0
+		for i, slot := range *other {
+			kept[count] = int32(i)
+			count += int(s.Partners[slot>>6] >> (slot & 63) & 1)
+		}
+		r.Keep(kept[:count])
+		r.rows, r.partners = keep(r.rows, kept[:count]), keep(r.partners, kept[:count])
+	}
+	if s.Fields&(BoardingField|AlightingField)&^partnerField(role) != 0 {
+		r.findSlots(Resize(own, r.Len), r.rows)
+	}
+	if s.Fields&DayField != 0 {
+		r.findDays(s.Days)
+	}
+	if s.Fields&NumberField != 0 {
+		numbers, first := Resize(&r.Number, r.Len), r.index.firstRows[Change]
+		for i, row := range *alightings {
+			numbers[i] = int32(r.index.numbers.Get(int(row) - first))
+		}
+	}
+}
+
+func (r *Reader) findSlots(dst []int32, rows []uint32) {
+	directory, slots := r.index.csa.Directory(), r.index.vocabulary().slots
+	for i, row := range rows {
+		dst[i] = slots[directory.Symbol(row)]
+	}
+}
+
+// findDays reads the days of the rows, which are known to be among some days.
+func (r *Reader) findDays(days wavelet.Set) {
+	Resize(&r.Day, len(r.rows))
+	if days == nil || days.Len() != 1 {
+		r.decoder.Gather(r.Day, r.rows)
+		r.Done[scan.WaveletAccess] += int64(len(r.rows))
+		return
+	}
+	for i, only := 0, uint16(days.First()); i < len(r.Day); i++ {
+		r.Day[i] = only
+	}
+}
