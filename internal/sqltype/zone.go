@@ -1,6 +1,7 @@
 package sqltype
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -85,6 +86,19 @@ func FindTimeZone(name string) (*time.Location, error) {
 		return zone, nil
 	}
 	return nil, sqlerr.New(sqlerr.InvalidParameterValue, `time zone "%s" not recognized`, name)
+}
+
+// FindOffsetOrZone is FindTimeZone, but reads a bare offset such as +02 as timestamps write it, east of UTC.
+func FindOffsetOrZone(name string) (*time.Location, error) {
+	seconds, err := parseZoneOffset(name)
+	switch {
+	case err == nil:
+		return time.FixedZone("", int(seconds)), nil
+	case errors.Is(err, errZoneRange) || name != "" && isDigit(name[0]):
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `invalid numeric time zone: "%s"`, name)
+	default:
+		return FindTimeZone(name)
+	}
 }
 
 var (
