@@ -22,6 +22,7 @@ type Field int
 
 // Schema names the fields that a reader wants. Columns are found in any order, case or spacing.
 type Schema struct {
+	// Fields holds the names. An empty one is a field that no table has.
 	Fields []string
 	// Columns gives the header under which a field stands, where that is not its own name.
 	Columns map[string]string
@@ -88,6 +89,7 @@ func (t *Table) findHeader() error {
 			known[fold(header)] = true
 		}
 	}
+	delete(known, "")
 	candidates, bestNamed := delimiters, 0
 	t.delimiter = ','
 	for line := int64(1); line <= maxTitleLines && len(start) > 0; line++ {
@@ -169,7 +171,7 @@ func (t *Table) locateFields() error {
 		}
 	}
 	for field, name := range t.schema.Fields {
-		if t.columns[field] < 0 {
+		if t.columns[field] < 0 && name != "" {
 			if err := t.locate(field, name, taken); err != nil {
 				return err
 			}

@@ -102,14 +102,19 @@ func (o *Opener) Open(ctx context.Context, path string) (*File, error) {
 	return o.openStream(ctx, path, pipe)
 }
 
-func (o *Opener) openOnDisk(path string, info os.FileInfo) *File {
-	f := &File{Name: path, Identity: path, opener: o, folder: info.IsDir(), diskSize: info.Size()}
-	f.limit = o.unpackLimit(f.diskSize)
+// IdentityOf returns the Identity of the file at path.
+func IdentityOf(path string) string {
 	if absolute, err := filepath.Abs(path); err == nil {
 		if resolved, err := filepath.EvalSymlinks(absolute); err == nil {
-			f.Identity = resolved
+			return resolved
 		}
 	}
+	return path
+}
+
+func (o *Opener) openOnDisk(path string, info os.FileInfo) *File {
+	f := &File{Name: path, Identity: IdentityOf(path), opener: o, folder: info.IsDir(), diskSize: info.Size()}
+	f.limit = o.unpackLimit(f.diskSize)
 	f.stream = func() (io.ReadCloser, error) {
 		file, err := os.Open(path)
 		if err != nil {

@@ -1,0 +1,155 @@
+package ridership
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"ridewire/internal/tabular"
+	"ridewire/internal/warn"
+)
+
+const (
+	none   = -1 // the row gives no value
+	shared = -2 // a code that more than one stop has
+)
+
+// names finds the stops, routes or trips that rows refer to, by id or by public code.
+type names struct {
+	idName, codeName string
+	advice           string // how to say that a column holds codes
+	unknown          reason
+	ids, codes       dictionary
+}
+
+type dictionary struct {
+	entries map[string]entry
+	// padded gives the full form of each key that has leading zeros, under the form without them.
+	padded map[string]string
+}
+
+type entry struct {
+	value int32
+	// isOtherCode marks an id that is also the code of something else.
+	isOtherCode bool
+}
+
+func (d *dictionary) add(key string, value int32) {
+	if d.entries == nil {
+		d.entries, d.padded = map[string]entry{}, map[string]string{}
+	}
+	if key == "" {
+		return
+	}
+	d.entries[key] = entry{value: value}
+	if short := withoutLeadingZeros(key); short != key {
+		d.padded[short] = key
+	}
+}
+
+func withoutLeadingZeros(key string) string {
+	if strings.Trim(key, "0123456789") != "" {
+		return key
+	}
+	return strings.TrimLeft(key[:len(key)-1], "0") + key[len(key)-1:]
+}
+
+// find allows for the changes that saving a value makes and that lose nothing.
+func (d *dictionary) find(key []byte) (entry, bool) {
+	if e, ok := d.entries[string(key)]; ok {
+		return e, true
+	}
+	if e, ok := d.entries[string(tabular.WithoutDecimals(key))]; ok {
+		return e, true
+	}
+	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
+		if e, ok := d.entries[string(form.Bytes(key))]; ok {
+			return e, true
+		}
+	}
+	return entry{}, false
+}
+
+// markClashes must follow the last add. same reports whether an id and a code mean one thing.
+func (n *names) markClashes(same func(byID, byCode int32) bool) {
+	for code, byCode := range n.codes.entries {
+		if byID, ok := n.ids.entries[code]; ok && !same(byID.value, byCode.value) {
+			n.ids.entries[code] = entry{value: byID.value, isOtherCode: true}
+		}
+	}
+}
+
+// lookup returns what a row names in one of two fields, or none. A field of ids may hold codes.
+func (w *worker) lookup(n *names, idField, codeField tabular.Field, seen *spellings) int32 {
+	id := w.row.Bytes(idField)
+	if len(id) == 0 {
+		return w.lookupCode(n, codeField)
+	}
+	if e, ok := n.ids.find(id); ok {
+		if e.isOtherCode {
+			seen.either.note(w, idField)
+		} else {
+			seen.ids++
+		}
+		return e.value
+	}
+	if tabular.IsMissing(id) {
+		return w.lookupCode(n, codeField)
+	}
+	byCode, isCode := n.codes.find(id)
+	full, lost := n.ids.padded[string(tabular.WithoutDecimals(id))]
+	if lost && (!isCode || n.ids.entries[full].value != byCode.value) {
+		w.failLostZeros(idField, full)
+		return none
+	}
+	if isCode {
+		seen.codes.note(w, idField)
+	}
+	return w.lookupCode(n, idField)
+}
+
+func (w *worker) lookupCode(n *names, field tabular.Field) int32 {
+	code := w.row.Bytes(field)
+	if len(code) == 0 {
+		return none
+	}
+	e, ok := n.codes.find(code)
+	switch {
+	case ok && e.value != shared:
+		return e.value
+	case ok:
+		w.fail(sharedStopCode, field)
+	case tabular.IsMissing(code):
+	default:
+		if full, lost := n.codes.padded[string(tabular.WithoutDecimals(code))]; lost {
+			w.failLostZeros(field, full)
+		}
+		w.fail(n.unknown, field)
+	}
+	return none
+}
+
+// spellings counts how the values in a table's fields of ids were found.
+type spellings struct {
+	ids           int64
+	codes, either occurrences
+}
+
+func (s *spellings) add(other *spellings) {
+	s.ids += other.ids
+	s.codes.add(other.codes)
+	s.either.add(other.either)
+}
+
+// check stops where a table mostly holds codes, and some of them were taken for other things' ids.
+func (s *spellings) check(in *input, n *names, warnings *warn.List) error {
+	if s.either.count > 0 && s.codes.count > s.ids {
+		return fmt.Errorf("%s is ambiguous: it is a %s and also another's %s, and most values in the file can only be a %[3]s; "+
+			"if all are, give %s", s.either.example(in), n.idName, n.codeName, n.advice)
+	}
+	if s.codes.count > 0 {
+		warnings.CountMany("values that are no "+n.idName+" and were read as a "+n.codeName, s.codes.count, s.codes.example(in))
+	}
+	return nil
+}

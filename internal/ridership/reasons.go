@@ -1,0 +1,84 @@
+package ridership
+
+// reason is why a row was rejected.
+type reason uint8
+
+const (
+	accepted reason = iota
+	extraValues
+	noDate
+	badDate
+	serialDate
+	outsideCalendar
+	badTime
+	timeOffDate
+	badValue
+	roundedID
+	noTripOrRoute
+	unknownTrip
+	unknownRoute
+	sharedRouteName
+	noBoardingStop
+	noAlightingStop
+	noStop
+	unknownStop
+	sharedStopCode
+	lostZeros
+	notScheduled
+	routeNotScheduled
+	noTimeForRoute
+	noTimeForRepeats
+	noTimeForLoop
+	rideNotOnTrip
+	rideNotOnRoute
+	callNotOnTrip
+	tapTooFar
+	notPerformed
+	performedTwice
+	unscheduledTrip
+	badCount
+	fractionalCount
+	negativeCount
+	hugeCount
+	siblingRejected
+	reasonCount
+)
+
+var reasonTexts = [reasonCount]string{
+	extraValues:       "more values than the header has columns",
+	noDate:            "no service_date, and no full timestamp in its place",
+	badDate:           "bad date",
+	serialDate:        "bad date: a spreadsheet's serial number; format the column as dates and save it again",
+	outsideCalendar:   "date outside the feed's calendar",
+	badTime:           "bad time",
+	timeOffDate:       "timestamp is days away from the service date",
+	badValue:          "a value is not one that its field allows",
+	roundedID:         "a spreadsheet has rounded the rider's id; export the column as text",
+	noTripOrRoute:     "names no trip or route",
+	unknownTrip:       "unknown trip",
+	unknownRoute:      "unknown route",
+	sharedRouteName:   "ambiguous route_short_name: several routes have it that day",
+	noBoardingStop:    "no boarding stop",
+	noAlightingStop:   "no alighting stop: destinations must be inferred first",
+	noStop:            "names no stop or stop sequence",
+	unknownStop:       "unknown stop",
+	sharedStopCode:    "ambiguous stop_code: several stops have it",
+	lostZeros:         "unknown id: a spreadsheet seems to have dropped its leading zeros; export the column as text",
+	notScheduled:      "trip not scheduled that day",
+	routeNotScheduled: "route not scheduled that day",
+	noTimeForRoute:    "no boarding_time, which a leg that names only its route needs",
+	noTimeForRepeats:  "no time, which a trip that runs more than once a day needs",
+	noTimeForLoop:     "no stop sequence or time, which a stop that the trip visits twice needs",
+	rideNotOnTrip:     "the trip does not call at the boarding stop and then at the alighting stop",
+	rideNotOnRoute:    "no journey of the route that day calls at the boarding stop and then at the alighting stop",
+	callNotOnTrip:     "the trip has no call with that stop and stop sequence",
+	tapTooFar:         "boarding_time is too far from the nearest departure (see --max-tap-gap)",
+	notPerformed:      "trip_id_performed is not in trips_performed for that date",
+	performedTwice:    "trips_performed gives the trip more than one trip_id_scheduled",
+	unscheduledTrip:   "the trip performed has no trip_id_scheduled",
+	badCount:          "count is not a number",
+	fractionalCount:   "fractional count: passengers must be whole numbers",
+	negativeCount:     "negative count",
+	hugeCount:         "count of over a million passengers at one call",
+	siblingRejected:   "another leg of its trip was rejected",
+}

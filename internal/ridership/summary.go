@@ -1,0 +1,82 @@
+package ridership
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"ridewire/internal/transit"
+)
+
+// Totals account for every row: Read = Legs + CountRows + Rejected + WithoutCounts, once each date's Day is taken.
+type Totals struct {
+	Read, Rejected, WithoutCounts int64
+	Legs, CountRows               int64 // rows stored
+
+	Days, Journeys, Trips int64
+	// Of the journeys with counts, those whose boardings and alightings differ, and those whose load is ever negative.
+	CountedJourneys, Unbalanced, BelowZero int64
+}
+
+// Stored returns the number of rows stored.
+func (t Totals) Stored() int64 { return t.Legs + t.CountRows }
+
+// Summary is what became of the inputs.
+type Summary struct {
+	Totals
+	FirstDate, LastDate transit.Date // of the days stored
+	Rejections          []Rejection  // most frequent first
+	Gaps                Gaps
+}
+
+// Rejection counts the rows rejected for one reason.
+type Rejection struct {
+	Reason string
+	Rows   int64
+	First  string // file, line and value
+}
+
+// Gaps says how far boarding times were from the departures matched.
+type Gaps struct {
+	Taps                          int64
+	Median, Percentile95, Longest time.Duration
+}
+
+// Totals returns the counts so far.
+func (r *Reader) Totals() Totals { return r.tally.Totals }
+
+// Finish adds the last warnings and returns the summary. Call it once, after the last Day.
+func (r *Reader) Finish() Summary {
+	t := r.tally
+	example := func(o occurrences) string { return o.example(r.inputs[o.first.input()]) }
+	for _, warning := range []struct {
+		text string
+		rows occurrences
+	}{
+		{"times that fit a departure only after midnight, read as 24 hours later", t.afterMidnight},
+		{"rows of counts added to an earlier row for the same call", t.repeatedCalls},
+		{"transfers with no earlier leg that day, stored as first legs", t.transfersFromNothing},
+		{fmt.Sprintf("trips of over %d legs, which suggests that their id is not a trip's", manyLegs), t.longTrips},
+	} {
+		r.options.Warnings.CountMany(warning.text, warning.rows.count, example(warning.rows))
+	}
+	summary := Summary{Totals: t.Totals, FirstDate: t.stored.first, LastDate: t.stored.last, Gaps: t.gaps.summary()}
+	for why, rows := range t.rejections {
+		if rows.count == 0 {
+			continue
+		}
+		text := reasonTexts[why]
+		if reason(why) == outsideCalendar {
+			text += fmt.Sprintf(": the ridership covers %s, the feed %s", t.seen, r.network.dates)
+		}
+		summary.Rejections = append(summary.Rejections, Rejection{text, rows.count, example(rows)})
+	}
+	// The legs that went with another say nothing about the cause, so they come last.
+	causes := summary.Rejections
+	if t.rejections[siblingRejected].count > 0 {
+		causes = causes[:len(causes)-1]
+	}
+	slices.SortStableFunc(causes, func(a, b Rejection) int { return cmp.Compare(b.Rows, a.Rows) })
+	return summary
+}
