@@ -48,6 +48,7 @@ type Index struct {
 	network   *network.Network
 	summaries [len(links)]*rollup.Summary
 	sizes     []Size
+	costs     costs
 }
 
 // links are in the order of their roll-ups. A link's index is its Boarding role.
@@ -88,7 +89,7 @@ func build(built *network.Built, days []*transit.Day, options Options, budget ro
 // Open reads, in place, what Build made for the same network.
 func Open(data []byte, n *network.Network) (*Index, error) {
 	r := pack.NewReader(data)
-	x := &Index{ttctr: ttctr.Read(r, n), network: n}
+	x := &Index{ttctr: ttctr.Read(r, n), network: n, costs: usualCosts}
 	if r.Err() != nil {
 		return nil, fmt.Errorf("trips: %w", r.Err())
 	}

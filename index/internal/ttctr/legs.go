@@ -1,6 +1,8 @@
 package ttctr
 
 import (
+	"slices"
+
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/wavelet"
 	"ridewire/internal/transit"
@@ -12,20 +14,42 @@ type step struct {
 	boarding, alighting uint32
 }
 
-// AppendTrips appends the number of the trip that each of some rows on some days belongs to.
-func (r *Reader) AppendTrips(dst []uint32, rows []Span, days wavelet.Set) []uint32 {
+// ReadLegs reads, trip by trip and in order, the legs of those of some trips that are on some days.
+func (r *Reader) ReadLegs(trips []Span, days wavelet.Set) {
+	r.begin(trips, days)
+	r.readTrips(days)
+}
+
+// ReadLegsAt reads the legs that have one of some ascending rows of a role, on some days. It may also read legs
+// with a row between those.
+func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set) {
 	r.begin(rows, days)
 	Resize(&r.partners, r.Len)
 	trips := uint32(r.index.firstRows[Reboarding])
 	for r.startWalk(); len(r.walking) > 0; r.follow(r.walking, r.walking) {
 		r.finishWalks(func(i int) bool { return r.walking[i] < trips })
 	}
-	return append(dst, r.partners...)
+	slices.Sort(r.partners)
+	r.rows = append(r.rows[:0], slices.Compact(r.partners)...)
+	r.Len = len(r.rows)
+	r.readTrips(days)
+
+	legRows, first, end := r.partners, uint32(rows[0].Start), uint32(rows[len(rows)-1].End)
+	if role.Boards() {
+		legRows = r.walking
+	}
+	r.kept = r.kept[:0]
+	for i, row := range legRows {
+		if first <= row && row < end {
+			r.kept = append(r.kept, int32(i))
+		}
+	}
+	r.Keep(r.kept)
 }
 
-// ReadLegs reads, trip by trip and in order, the legs of those of some trips that are on some days.
-func (r *Reader) ReadLegs(trips []Span, days wavelet.Set) {
-	r.begin(trips, days)
+// readTrips reads the legs of the trips in rows. It leaves their boarding rows in walking and their alighting rows
+// in partners.
+func (r *Reader) readTrips(days wavelet.Set) {
 	r.findDays(days)
 	r.walkLegs()
 

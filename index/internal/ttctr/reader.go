@@ -137,7 +137,7 @@ func (r *Reader) begin(rows []Span, days wavelet.Set) {
 func (r *Reader) Step(role Role, rows []Span, s *Selection) {
 	r.begin(rows, s.Days)
 	r.partners = r.partners[:0]
-	if s.Partners != nil || s.Fields&partnerField(role) != 0 {
+	if s.Partners != nil || s.Fields&role.PartnerField() != 0 {
 		r.follow(Resize(&r.partners, r.Len), r.rows)
 	}
 	r.describe(role, s)
@@ -197,8 +197,9 @@ func (r *Reader) follow(dst, rows []uint32) {
 	r.Done[scan.PsiStep] += int64(len(rows))
 }
 
-func partnerField(role Role) Fields {
-	if role.Boards() {
+// PartnerField returns the field for the slot at the other end from the role's.
+func (r Role) PartnerField() Fields {
+	if r.Boards() {
 		return AlightingField
 	}
 	return BoardingField
@@ -210,7 +211,7 @@ func (r *Reader) describe(role Role, s *Selection) {
 	if role.Boards() {
 		own, other, alightings = other, own, &r.partners
 	}
-	if s.Partners != nil || s.Fields&partnerField(role) != 0 {
+	if s.Partners != nil || s.Fields&role.PartnerField() != 0 {
 		r.findSlots(Resize(other, r.Len), r.partners)
 	}
 	if s.Partners != nil {
@@ -222,7 +223,7 @@ func (r *Reader) describe(role Role, s *Selection) {
 		r.Keep(kept[:count])
 		r.rows, r.partners = keep(r.rows, kept[:count]), keep(r.partners, kept[:count])
 	}
-	if s.Fields&(BoardingField|AlightingField)&^partnerField(role) != 0 {
+	if s.Fields&(BoardingField|AlightingField)&^role.PartnerField() != 0 {
 		r.findSlots(Resize(own, r.Len), r.rows)
 	}
 	if s.Fields&DayField != 0 {

@@ -1,0 +1,143 @@
+// Package scantest is a plain model of scans, for tests: the reference tables in codes, random queries on them, and
+// their answers found row by row.
+package scantest
+
+import (
+	"slices"
+
+	"ridewire/internal/reference"
+	"ridewire/internal/scan"
+	"ridewire/internal/sqltype"
+	"ridewire/internal/transit"
+)
+
+const secondsPerDay = 86400
+
+var tableNames = map[scan.Table]string{
+	scan.Journeys: "journeys", scan.StopBoardings: "stop_boardings", scan.JourneyLoad: "journey_load",
+	scan.TripLegs: "trip_legs", scan.ODCounts: "od_counts", scan.TransferCounts: "transfer_counts",
+}
+
+var columnNames = [scan.ColumnCount][]string{
+	scan.ServiceDate:       {"service_date"},
+	scan.Route:             {"route_id", "origin_route_id", "to_route_id"},
+	scan.Direction:         {"direction_id"},
+	scan.Line:              {"line_id", "origin_line_id", "to_line_id"},
+	scan.JourneyNo:         {"journey_no", "origin_journey_no", "to_journey_no"},
+	scan.GTFSTrip:          {"gtfs_trip_id"},
+	scan.StopPosition:      {"stop_position", "boarding_position"},
+	scan.Stop:              {"stop_id", "boarding_stop_id", "origin_stop_id", "to_stop_id"},
+	scan.DepartureTime:     {"departure_time"},
+	scan.DepartureHour:     {"departure_hour"},
+	scan.NextStop:          {"next_stop_id"},
+	scan.Boardings:         {"boardings"},
+	scan.Alightings:        {"alightings"},
+	scan.Load:              {"load"},
+	scan.AlightingStop:     {"alighting_stop_id", "destination_stop_id", "from_stop_id"},
+	scan.AlightingLine:     {"destination_line_id", "from_line_id"},
+	scan.AlightingRoute:    {"destination_route_id", "from_route_id"},
+	scan.AlightingPosition: {"alighting_position"},
+	scan.ArrivalTime:       {"arrival_time"},
+	scan.TripNo:            {"trip_no"},
+	scan.LegNo:             {"leg_no"},
+	scan.Passengers:        {"trips", "transfers"},
+}
+
+// Row has a value for each column of its table, and zero for the others.
+type Row [scan.ColumnCount]int64
+
+// Table is a reference table in codes.
+type Table struct {
+	Table   scan.Table
+	Columns []scan.Column
+	Rows    []Row
+}
+
+// Tables returns the tables of some days, with the codes of a network and of a list of GTFS trip ids.
+func Tables(schedule *transit.Schedule, days []*transit.Day, coded *transit.Network, tripIDs []string) map[scan.Table]*Table {
+	codes := codes{scan.StopID: {}, scan.RouteID: {}, scan.LineID: {}, scan.GTFSTripID: {}}
+	for i, stop := range coded.Stops {
+		codes[scan.StopID][stop.ID] = int64(i)
+	}
+	for i, route := range coded.Routes {
+		codes[scan.RouteID][route.ID] = int64(i)
+	}
+	for i, line := range coded.Lines {
+		codes[scan.LineID][line.ID] = int64(i)
+	}
+	for i, id := range tripIDs {
+		codes[scan.GTFSTripID][id] = int64(i)
+	}
+	all, tables := reference.Tables(schedule, days), map[scan.Table]*Table{}
+	for table, name := range tableNames {
+		tables[table] = codes.table(table, all[name])
+	}
+	return tables
+}
+
+type codes map[scan.Coding]map[string]int64
+
+func (c codes) table(table scan.Table, source reference.Table) *Table {
+	t := &Table{Table: table, Rows: make([]Row, len(source.Rows))}
+	for _, column := range source.Columns {
+		named := func(names []string) bool { return slices.Contains(names, column.Name) }
+		t.Columns = append(t.Columns, scan.Column(slices.IndexFunc(columnNames[:], named)))
+	}
+	for i, values := range source.Rows {
+		for k, column := range t.Columns {
+			t.Rows[i][column] = c.value(column.Coding(), values[k])
+		}
+		t.Rows[i][scan.TimeOfDay] = t.Rows[i][scan.DepartureTime] % secondsPerDay
+	}
+	t.Columns = append(t.Columns, scan.TimeOfDay)
+	return t
+}
+
+func (c codes) value(coding scan.Coding, value sqltype.Value) int64 {
+	switch value := value.(type) {
+	case string:
+		return c[coding][value]
+	case int64:
+		if coding == scan.Seconds {
+			return value / 1e6
+		}
+		return value
+	default:
+		return scan.Null
+	}
+}
+
+// Everything returns the query for all the table's rows and columns.
+func (t *Table) Everything() *scan.Query {
+	q := &scan.Query{Table: t.Table, Where: []scan.Box{{}}}
+	for _, column := range t.Columns {
+		q.Keys = append(q.Keys, scan.Key{Column: column})
+	}
+	return q
+}
+
+// Answer evaluates a query row by row. Its rows are as Result.Finish returns them.
+func (t *Table) Answer(q *scan.Query) [][]int64 {
+	var r Result
+	for i := range t.Rows {
+		row := &t.Rows[i]
+		if !slices.ContainsFunc(q.Where, row.isIn) {
+			continue
+		}
+		values := make([]int64, 0, len(q.Keys)+len(q.Measures))
+		for _, key := range q.Keys {
+			values = append(values, row[key.Column]-row[key.Column]%max(key.Bucket, 1))
+		}
+		for _, measure := range q.Measures {
+			if values = append(values, row[measure.Column]); measure.Function == scan.Count {
+				values[len(values)-1] = 1
+			}
+		}
+		r.Rows = append(r.Rows, values)
+	}
+	return r.Finish(q)
+}
+
+func (r *Row) isIn(box scan.Box) bool {
+	return !slices.ContainsFunc(box, func(c scan.Condition) bool { return !c.In.Contains(r[c.Column]) })
+}

@@ -1,0 +1,124 @@
+package trips
+
+import (
+	"ridewire/index/internal/network"
+	"ridewire/index/internal/ttctr"
+	"ridewire/internal/scan"
+)
+
+// fillColumn sets dst to a column's value for each entry of the reader's batch.
+func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Reader) {
+	switch column {
+	case scan.Route, scan.Direction, scan.Line, scan.StopPosition, scan.Stop:
+		fillFromSlots(dst, column, n, r.Boarding)
+	case scan.AlightingRoute, scan.AlightingLine, scan.AlightingPosition, scan.AlightingStop:
+		fillFromSlots(dst, column, n, r.Alighting)
+	case scan.DepartureTime, scan.DepartureHour, scan.TimeOfDay:
+		r.FindDepartures()
+		fillFromDepartures(dst, column, n, &r.Batch)
+	case scan.ServiceDate:
+		for i, day := range r.Day {
+			dst[i] = int64(n.Date(int(day)))
+		}
+	case scan.GTFSTrip:
+		for i := range dst {
+			run, _ := r.Run(i)
+			dst[i] = int64(n.Trip(run))
+		}
+	case scan.ArrivalTime:
+		for i := range dst {
+			run, position := r.Run(i)
+			dst[i] = n.Midnight(int(r.Day[i])) + n.Arrival(run, position+int(r.Alighting[i]-r.Boarding[i]))
+		}
+	case scan.JourneyNo:
+		widen(dst, r.Number, 1)
+	case scan.TripNo:
+		widen(dst, r.Trip, 0)
+	case scan.LegNo:
+		widen(dst, r.Leg, 1)
+	case scan.Passengers:
+		fillCounts(dst, r.Passengers)
+	}
+}
+
+func widen(dst []int64, values []int32, first int64) {
+	for i, value := range values {
+		dst[i] = first + int64(value)
+	}
+}
+
+// fillCounts copies counts, which are all one if there are none.
+func fillCounts(dst []int64, counts []int32) {
+	widen(dst, counts, 0)
+	for i := len(counts); i < len(dst); i++ {
+		dst[i] = 1
+	}
+}
+
+func fillFromSlots(dst []int64, column scan.Column, n *network.Network, slots []int32) {
+	switch column {
+	case scan.Stop, scan.AlightingStop:
+		for i, slot := range slots {
+			dst[i] = int64(n.SlotStop(int(slot)))
+		}
+	case scan.StopPosition, scan.AlightingPosition:
+		for i, slot := range slots {
+			_, position := n.Slot(int(slot))
+			dst[i] = int64(position) + 1
+		}
+	case scan.Line, scan.AlightingLine:
+		for i, slot := range slots {
+			line, _ := n.Slot(int(slot))
+			dst[i] = int64(line)
+		}
+	case scan.Route, scan.AlightingRoute:
+		for i, slot := range slots {
+			line, _ := n.Slot(int(slot))
+			dst[i] = int64(n.Route(line))
+		}
+	case scan.Direction:
+		for i, slot := range slots {
+			line, _ := n.Slot(int(slot))
+			dst[i] = n.Direction(line)
+		}
+	}
+}
+
+func fillFromDepartures(dst []int64, column scan.Column, n *network.Network, b *ttctr.Batch) {
+	switch column {
+	case scan.DepartureTime:
+		for i, departure := range b.Departure {
+			dst[i] = n.Midnight(int(b.Day[i])) + int64(departure)
+		}
+	case scan.DepartureHour:
+		for i, departure := range b.Departure {
+			dst[i] = network.Hour(int64(departure))
+		}
+	case scan.TimeOfDay:
+		for i, departure := range b.Departure {
+			dst[i] = network.TimeOfDay(int64(departure))
+		}
+	}
+}
+
+// indexesIn returns the indexes of the values that are in a set that is not empty, reusing a buffer.
+func indexesIn(buffer []int32, values []int64, set scan.Set) []int32 {
+	indexes, count := ttctr.Resize(&buffer, len(values)), 0
+	first, last := set[0].First, set[len(set)-1].Last
+	for i, value := range values {
+		indexes[count] = int32(i)
+		if uint64(value-first) <= uint64(last-first) {
+			count++
+		}
+	}
+	if len(set) == 1 {
+		return indexes[:count]
+	}
+	kept := indexes[:0]
+	for _, i := range indexes[:count] {
+		if set.Contains(values[i]) {
+			kept = append(kept, i)
+		}
+	}
+	return kept
+}
