@@ -2,8 +2,10 @@
 package catalog
 
 import (
+	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
+	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
 
@@ -17,9 +19,9 @@ type Column = relation.Column
 func Tables() []*Table { return ridership.Tables }
 
 // Lookup returns a table, or nil. With no schema, it follows the session's search path.
-func Lookup(schema, name string, _ *sqltype.Env) *Table {
+func Lookup(schema, name string, env *sqltype.Env) *Table {
 	for _, table := range Tables() {
-		if table.Name == name && (schema == "" || schema == table.Schema) {
+		if table.Name == name && (schema == table.Schema || schema == "" && names.Visible(table.Schema, env)) {
 			return table
 		}
 	}
@@ -28,3 +30,20 @@ func Lookup(schema, name string, _ *sqltype.Env) *Table {
 
 // ObjectsOf returns what a statement's Env.Objects holds while it reads the snapshot.
 func ObjectsOf(relation.Snapshot) sqltype.Objects { return nil }
+
+// HasSchema reports whether a schema exists.
+func HasSchema(name string) bool { return names.Schemas[name] != 0 }
+
+// LookupType returns the type with a name in pg_type, or nil. The schema may be empty.
+func LookupType(schema, name string) *sqltype.Type { return names.Type(schema, name) }
+
+// FormatType returns a type's name with its modifier, which is -1 for none.
+func FormatType(t *sqltype.Type, modifier int32) string { return names.FormatType(t, modifier) }
+
+// Functions returns a function's overloads. The schema may be empty.
+func Functions(schema, name string) []*sqlfunc.Func {
+	if schema != "" && schema != relation.PGCatalog {
+		return nil
+	}
+	return sqlfunc.Lookup(name)
+}
