@@ -60,7 +60,7 @@ func (r *riders) firstCall() (journey, int) {
 		j := r.journeys[r.random.IntN(len(r.journeys))]
 		stops := r.city.Schedule.Lines[j.line].Stops
 		position := r.random.IntN(len(stops) - 1)
-		if demand := r.city.demand; demand == nil || r.random.Float64() < demand(r.day.Date, stops[position], j.departure(position)) {
+		if h := r.city.habits; h == nil || r.random.Float64() < h.startChance(r.day.Date, stops, position, j.departure(position)) {
 			return j, position
 		}
 	}
@@ -73,7 +73,7 @@ func (r *riders) travel(j journey, boarding int) {
 		position++
 		leg := transit.Leg{Journey: j.index, Boarding: uint16(boarding), Alighting: uint16(position)}
 		atTerminus := position == len(j.times.Departures)-1
-		arrived := r.random.Float64() < endChancePerStop*float64(ridden)
+		arrived := r.random.Float64() < r.endChance(j, position, ridden)
 		if !arrived && r.wantsToChange(leg, transfers, atTerminus) {
 			if next, nextPosition, found := r.connect(j, leg); found {
 				r.day.Legs = append(r.day.Legs, leg)
@@ -86,6 +86,14 @@ func (r *riders) travel(j journey, boarding int) {
 			return
 		}
 	}
+}
+
+func (r *riders) endChance(j journey, position, ridden int) float64 {
+	chance := endChancePerStop * float64(ridden)
+	if h := r.city.habits; h != nil {
+		chance += h.attraction(r.day.Date, r.city.Schedule.Lines[j.line].Stops[position], j.departure(position))
+	}
+	return chance
 }
 
 func (r *riders) wantsToChange(leg transit.Leg, transfers int, atTerminus bool) bool {

@@ -1,7 +1,7 @@
 // Package simulate makes up passenger trips for any schedule, and cities to go with them.
 //
 //	city := simulate.Town()
-//	for day := range city.Days(simulate.Period{First: first, Days: 31, Trips: 400_000, Seed: 1}) { ... }
+//	for day := range city.Days(simulate.TownMonth) { ... }
 //
 // Riders behave as in Brisaboa et al., "New structures to solve aggregated queries for trips over public
 // transportation networks": each starts at a random call, ends the trip after a stop with a chance of 0.01 for
@@ -29,8 +29,8 @@ type City struct {
 	Journeys func(transit.Date) []int32
 
 	name, timeZone string
-	// demand is the chance that a rider drawn for a call does travel. Nil means always.
-	demand func(date transit.Date, stop, departure int32) float64
+	// habits make the town's travel believable. Other cities have none, as in the paper.
+	habits *habits
 }
 
 // Period says how much travel to make up.
@@ -44,8 +44,22 @@ type Period struct {
 // March2025 is the first date of the made-up cities' usual month.
 var March2025 = transit.DateOf(time.Date(2025, time.March, 1, 0, 0, 0, 0, time.UTC))
 
+// The usual months of the made-up cities.
+var (
+	TownMonth       = Period{First: March2025, Days: 31, Trips: 400_000, Seed: 1}
+	MetropolisMonth = Period{First: March2025, Days: 31, Trips: 10_000_000, Seed: 1}
+)
+
 // Last returns the period's last date.
 func (p Period) Last() transit.Date { return p.First + transit.Date(p.Days) - 1 }
+
+// DaysWithService counts the period's dates on which anything runs.
+func (c *City) DaysWithService(period Period) (days int) {
+	for date := period.First; date <= period.Last(); date++ {
+		days += min(1, len(c.Journeys(date)))
+	}
+	return days
+}
 
 // Days yields the period's dates in order, leaving out those on which nobody travels.
 func (c *City) Days(period Period) iter.Seq[*transit.Day] {

@@ -109,7 +109,7 @@ func Town() *City {
 		}
 	}
 	town := b.city("Wexcombe Transit", "Europe/London")
-	town.demand = commuting(b.Stops)
+	town.habits = newHabits(b.Stops)
 	return town
 }
 
@@ -142,19 +142,4 @@ func (b *cityBuilder) addTownStops() map[string]int32 {
 		}
 	}
 	return indexes
-}
-
-// commuting returns a demand that peaks in the suburbs at 8:00 and in the centre at 17:30, and is flat at weekends.
-func commuting(stops []transit.Stop) func(transit.Date, int32, int32) float64 {
-	return func(date transit.Date, stop, departure int32) float64 {
-		around := func(peak, width float64) float64 {
-			x := (float64(departure)/hour - peak) / width
-			return math.Exp(-x * x)
-		}
-		if serviceOn(date) != weekday {
-			return 0.1 + 0.3*around(14, 5)
-		}
-		suburban := min(1, distance(stops[0], stops[stop])/3000)
-		return 0.1 + 0.15*around(13, 5) + (0.2+0.6*suburban)*around(8, 1.1) + (0.7-0.55*suburban)*around(17.5, 1.4)
-	}
 }
