@@ -128,6 +128,16 @@ func checkLanes(t *rapid.T, lanes Lanes, want *[BlockRows]int64) {
 			}
 		}
 	}
+	if least := slices.Min(masked); slices.Max(masked)-least < 1000 {
+		counts := make([]int64, slices.Max(masked)-least+1)
+		lanes.Tally(mask, counts, least)
+		for _, value := range masked {
+			counts[value-least]--
+		}
+		if widthOf(counts) != 0 {
+			t.Fatalf("the tally of %v is off by %v", masked, counts)
+		}
+	}
 	first, same := lanes.First(mask)
 	results := []any{lanes.Sum(mask), lanes.Min(mask), lanes.Max(mask), lanes.In(set), first, same}
 	if expected := []any{sum, slices.Min(masked), slices.Max(masked), inSet, masked[0], likeFirst}; !slices.Equal(results, expected) {

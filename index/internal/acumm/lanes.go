@@ -33,15 +33,6 @@ func (l Lanes) Sum(mask uint64) int64 {
 	return sum
 }
 
-// NonZero returns the lanes that do not hold 0.
-func (l Lanes) NonZero() uint64 {
-	lanes := l.sign
-	for _, plane := range l.planes {
-		lanes |= plane
-	}
-	return lanes
-}
-
 // Max returns the greatest of the masked lanes, of which there must be some.
 func (l Lanes) Max(mask uint64) int64 { return l.greatest(mask, 0) }
 
@@ -108,6 +99,30 @@ func (l Lanes) First(mask uint64) (value int64, same uint64) {
 		value, differ = 2*value-int64(bit), differ|(plane^bit)
 	}
 	return value, mask &^ differ
+}
+
+// Tally counts the masked lanes by value, where counts[0] is for the value first. Counts must cover their values.
+func (l Lanes) Tally(mask uint64, counts []int64, first int64) {
+	if len(l.planes) > 5 || l.sign != 0 {
+		for mask != 0 {
+			value, same := l.First(mask)
+			counts[value-first] += int64(bits.OnesCount64(same))
+			mask &^= same
+		}
+		return
+	}
+	// Each plane splits the lanes of every value so far in two.
+	var lanes [32]uint64
+	lanes[0] = mask
+	for k, plane := range l.planes {
+		for value := range 1 << k {
+			lanes[(value+1<<k)%32] = lanes[value%32] & plane
+			lanes[value%32] &^= plane
+		}
+	}
+	for value := max(first, 0); value < min(1<<len(l.planes), first+int64(len(counts))); value++ {
+		counts[value-first] += int64(bits.OnesCount64(lanes[value%32]))
+	}
 }
 
 // spread has, for each byte, a word with one of its bits in each byte.

@@ -157,6 +157,7 @@ func TestFilterIsExact(t *testing.T) {
 				}
 			}
 		}
+		checkDayMasks(t, n.Network, f)
 		for _, c := range calls {
 			want := !slices.ContainsFunc(box, func(condition scan.Condition) bool {
 				value := c.values[condition.Column]
@@ -169,6 +170,25 @@ func TestFilterIsExact(t *testing.T) {
 			}
 		}
 	})
+}
+
+func checkDayMasks(t *rapid.T, n *Network, f *Filter) {
+	for _, days := range f.Days() {
+		for line := range n.LineCount() {
+			day, first := days.End-1, int(n.FirstRows(line)[days.End-1])
+			positions, journeys := []int32{0, int32(len(n.Stops(line)) / 2), int32(len(n.Stops(line)) - 1)}, len(n.Timetable(line, day))
+			words := (journeys + 63) / 64
+			masks := make([]uint64, words*len(positions))
+			f.DayMasks(masks, line, day, positions)
+			for i, position := range positions {
+				for k := range journeys {
+					if got := masks[i*words+k/64]>>(k%64)&1 != 0; got != f.AllowsJourney(line, first+k, int(position)) {
+						t.Fatalf("DayMasks says %t for line %d, row %d, position %d", got, line, first+k, position)
+					}
+				}
+			}
+		}
+	}
 }
 
 func TestDecodingGivesTheSameBytesAgain(t *testing.T) {

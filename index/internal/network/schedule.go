@@ -95,6 +95,12 @@ func (s *Schedule) Departure(run, position int) int64 {
 	return int64(s.runStarts[run]) + int64(s.departures.Get(int(s.runProfiles[run])+position))
 }
 
+// Reach bounds when any run of the line that starts together with this one could leave a slot.
+func (s *Schedule) Reach(run, slot int) scan.Range {
+	start := int64(s.runStarts[run])
+	return scan.Range{First: start + int64(s.soonest[slot]), Last: start + int64(s.latest[slot])}
+}
+
 // Arrival returns when a run reaches a position, in seconds from the start of the service date.
 func (s *Schedule) Arrival(run, position int) int64 {
 	return s.Departure(run, position) - int64(s.dwells.Get(int(s.runProfiles[run])+position))

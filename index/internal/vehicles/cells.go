@@ -15,14 +15,12 @@ type cellScratch struct {
 	entries []moment
 	// timetables and firstEntries have, for each day of the plan's range, its timetable and where that is in entries.
 	timetables, firstEntries []int32
-	// seconds and steps have each entry's departure and its offset in the grid, position after position.
+	// seconds and steps have each entry's departure and its offset in the grid within a day, position after position.
 	seconds, steps []int32
 
-	laneEntries, laneOffsets [acumm.BlockRows]int32
-	laneMidnights            [acumm.BlockRows]int64
-	targets                  [acumm.BlockRows]int32
-	values                   [valueColumns][acumm.BlockRows]int64
-	departures               [acumm.BlockRows]int64
+	values  [valueColumns][acumm.BlockRows]int64
+	targets [acumm.BlockRows]int32
+	times   [acumm.BlockRows]int64
 }
 
 func (w *worker) listTimetables() {
@@ -63,56 +61,62 @@ func (w *worker) timeEntries() {
 	c, g := &w.cells, &w.grid
 	size := len(c.entries) * len(w.selection.positions)
 	c.seconds, c.steps = resized(c.seconds, size), resized(c.steps, size)
-	timed := w.plan.reads().meets(timeColumns)
+	timed, entryStride := w.plan.reads().meets(timeColumns), 0
+	if w.plan.keys.meets(journeyColumns) {
+		entryStride = g.momentStride()
+	}
 	for i, position := range w.selection.positions {
-		seconds, steps := c.seconds[i*len(c.entries):], c.steps[i*len(c.entries):]
+		seconds, steps, offset := c.seconds[i*len(c.entries):], c.steps[i*len(c.entries):], g.slotOffset(i)
 		for k, entry := range c.entries {
-			steps[k] = int32(g.slotOffset(i))
+			step := offset + k*entryStride
 			if timed {
 				departure := w.net.Departure(int(entry.run), int(position))
 				seconds[k] = int32(departure)
-				steps[k] += int32(g.timeIndex(departure) * g.values.count)
+				step += g.timeIndex(departure) * g.values.count
 			}
+			steps[k] = int32(step)
 		}
 	}
 }
 
-// placeLanes finds the entry of some lanes of a block, and where their moments start in the grid.
-func (w *worker) placeLanes(block int, lanes uint64) {
-	c, g, s, keys := &w.cells, &w.grid, &w.selection, w.plan.keys
-	var buffer [4]dayPart
-	for _, part := range w.appendDayParts(buffer[:0], block, lanes) {
-		firstEntry := int(c.firstEntries[part.day-w.plan.days[0].Start]) - int(w.net.FirstRows(s.line)[part.day])
-		for mask := part.mask; mask != 0; mask &= mask - 1 {
-			lane := bits.TrailingZeros64(mask) % acumm.BlockRows
-			row := block*acumm.BlockRows + lane
-			c.laneEntries[lane], c.laneMidnights[lane] = int32(firstEntry+row), w.net.Midnight(part.day)
-			switch {
-			case !keys.meets(journeyColumns):
-				c.laneOffsets[lane] = int32(g.dayOffset(part.day))
-			case keys.meets(dayColumns):
-				c.laneOffsets[lane] = int32((row - s.rows.Start) * g.momentStride())
-			default:
-				c.laneOffsets[lane] = int32((firstEntry + row) * g.momentStride())
-			}
-		}
+// placedPart is a day's part of a block, placed among the entries and in the grid.
+type placedPart struct {
+	dayPart
+	entry  int // of lane 0, were it the day's
+	offset int // to add to an entry's step
+}
+
+func (w *worker) place(part dayPart, block int) placedPart {
+	s, g, keys := &w.selection, &w.grid, w.plan.keys
+	firstEntry, firstRow := int(w.cells.firstEntries[part.day-w.plan.days[0].Start]), int(w.net.FirstRows(s.line)[part.day])
+	placed := placedPart{dayPart: part, entry: firstEntry + block*acumm.BlockRows - firstRow}
+	if !keys.meets(journeyColumns) {
+		placed.offset = g.dayOffset(part.day)
+	} else if keys.meets(dayColumns) {
+		placed.offset = (firstRow - s.rows.Start - firstEntry) * g.momentStride()
 	}
+	return placed
 }
 
 // groupCells aggregates the selected line one cell at a time.
 func (w *worker) groupCells() {
 	s := &w.selection
 	w.timeEntries()
+	var partBuffer [4]dayPart
+	var placedBuffer [4]placedPart
 	for block := s.blocks.Start; block < s.blocks.End && w.running(); block++ {
 		selected := s.anyPosition(block)
 		if selected == 0 {
 			continue
 		}
-		w.placeLanes(block, selected)
+		parts := placedBuffer[:0]
+		for _, part := range w.appendDayParts(partBuffer[:0], block, selected) {
+			parts = append(parts, w.place(part, block))
+		}
 		for i := range s.positions {
 			if mask := w.read(i, block); mask != 0 {
 				w.decodeLanes()
-				w.addCells(i, mask)
+				w.addCells(i, mask, parts)
 			}
 		}
 	}
@@ -127,65 +131,67 @@ func (w *worker) decodeLanes() {
 	}
 }
 
-func (w *worker) addCells(i int, mask uint64) {
-	c, g, p := &w.cells, &w.grid, w.plan
-	steps, counts, weight := c.steps[i*len(c.entries):], g.counts, w.selection.weight
-	if len(p.valueKeys) == 0 {
-		for m := mask; m != 0; m &= m - 1 {
-			lane := bits.TrailingZeros64(m) % acumm.BlockRows
-			target := c.laneOffsets[lane] + steps[c.laneEntries[lane]]
-			c.targets[lane] = target
-			counts[target] += weight
-		}
-	} else {
-		values, first := &c.values[p.valueKeys[0]-scan.Boardings], g.values.first
-		for m := mask; m != 0; m &= m - 1 {
-			lane := bits.TrailingZeros64(m) % acumm.BlockRows
-			target := c.laneOffsets[lane] + steps[c.laneEntries[lane]] + int32(values[lane]-first)
-			c.targets[lane] = target
-			counts[target]++
+// nextLanes returns the lowest run of consecutive lanes in a mask, and the mask without it.
+func nextLanes(mask uint64) (start, end int, rest uint64) {
+	carried := mask + mask&-mask
+	return bits.TrailingZeros64(mask), bits.TrailingZeros64(carried), mask & carried
+}
+
+func (w *worker) addCells(i int, mask uint64, parts []placedPart) {
+	for k := range parts {
+		for rest := mask & parts[k].mask; rest != 0; {
+			var start, end int
+			start, end, rest = nextLanes(rest)
+			w.addRun(&parts[k], i*len(w.cells.entries)+parts[k].entry+start, start, end)
 		}
 	}
-	if p.measured.has(scan.DepartureTime) {
-		seconds := c.seconds[i*len(c.entries):]
-		for m := mask; m != 0; m &= m - 1 {
-			lane := bits.TrailingZeros64(m) % acumm.BlockRows
-			c.departures[lane] = c.laneMidnights[lane] + int64(seconds[c.laneEntries[lane]])
+}
+
+// addRun adds consecutive lanes of one day, the first of which has its step at an index.
+func (w *worker) addRun(part *placedPart, index, start, end int) {
+	c, g, p := &w.cells, &w.grid, w.plan
+	targets := c.steps[index:][:end-start]
+	if len(p.valueKeys) > 0 {
+		for i, value := range c.values[p.valueKeys[0]-scan.Boardings][start:end] {
+			c.targets[i] = targets[i] + int32(value-g.values.first)
 		}
+		targets = c.targets[:end-start]
+	}
+	counts, offset, weight := g.counts, part.offset, w.selection.weight
+	for _, target := range targets {
+		counts[offset+int(target)] += weight
 	}
 	for k, measure := range p.Measures {
 		switch {
 		case measure.Function == scan.Count:
 		case measure.Column == scan.DepartureTime:
-			scatter(measure.Function, g.measures[k], &c.targets, &c.departures, mask)
-		default:
-			column := measure.Column - scan.Boardings
-			lanes := mask
-			if measure.Function == scan.Sum {
-				lanes &= w.lanes[column].NonZero()
+			for i, seconds := range c.seconds[index:][:end-start] {
+				c.times[i] = w.net.Midnight(part.day) + int64(seconds)
 			}
-			scatter(measure.Function, g.measures[k], &c.targets, &c.values[column], lanes)
+			scatter(measure.Function, g.measures[k], offset, targets, c.times[:])
+		default:
+			scatter(measure.Function, g.measures[k], offset, targets, c.values[measure.Column-scan.Boardings][start:])
 		}
 	}
 }
 
-// scatter combines each masked value into the total that is its target.
-func scatter(function scan.Function, totals []int64, targets *[acumm.BlockRows]int32, values *[acumm.BlockRows]int64, mask uint64) {
+// scatter combines each value into the total at its target.
+func scatter(function scan.Function, totals []int64, offset int, targets []int32, values []int64) {
+	values = values[:len(targets)]
 	switch function {
 	case scan.Min:
-		for ; mask != 0; mask &= mask - 1 {
-			lane := bits.TrailingZeros64(mask) % acumm.BlockRows
-			totals[targets[lane]] = min(totals[targets[lane]], values[lane])
+		for i, target := range targets {
+			total := &totals[offset+int(target)]
+			*total = min(*total, values[i])
 		}
 	case scan.Max:
-		for ; mask != 0; mask &= mask - 1 {
-			lane := bits.TrailingZeros64(mask) % acumm.BlockRows
-			totals[targets[lane]] = max(totals[targets[lane]], values[lane])
+		for i, target := range targets {
+			total := &totals[offset+int(target)]
+			*total = max(*total, values[i])
 		}
 	default:
-		for ; mask != 0; mask &= mask - 1 {
-			lane := bits.TrailingZeros64(mask) % acumm.BlockRows
-			totals[targets[lane]] += values[lane]
+		for i, target := range targets {
+			totals[offset+int(target)] += values[i]
 		}
 	}
 }

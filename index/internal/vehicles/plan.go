@@ -28,9 +28,8 @@ const (
 const (
 	rowCost        = 20
 	cellCost       = 4
-	blockCost      = 25
+	blockCost      = 35
 	rangeCost      = 50
-	searchCost     = 12 // to find one day's journeys at one position
 	rollUpCellCost = 2
 	// trivialCost is so little that looking for a cheaper method would save nothing.
 	trivialCost = 256 * rangeCost
@@ -111,14 +110,11 @@ func (p *plan) dayRange() network.Span {
 func (x *Index) choose(p *plan) {
 	slots, cells := x.estimate(p)
 	p.rows = cells
-	blocks, searches := max(cells/acumm.BlockRows, slots), 0.0
-	if p.filter.DependsOnTime() {
-		searches = slots * float64(p.dayCount)
-	}
+	blocks := cells/acumm.BlockRows + slots
 	switch {
 	case !p.Grouped || len(p.valueKeys) > 1:
 		p.method, p.cost = byRows, cells*rowCost
-	case p.reads().meets(timeColumns | journeyColumns):
+	case p.keys.meets(timeColumns | journeyColumns):
 		p.method, p.cost = byCells, cells*cellCost
 	default:
 		p.method, p.cost = byMasks, blocks*blockCost
@@ -129,7 +125,6 @@ func (x *Index) choose(p *plan) {
 		}
 	}
 	if p.Grouped && p.cost > trivialCost {
-		p.cost += searches * searchCost
 		x.chooseRollUp(p, slots)
 	}
 }

@@ -34,15 +34,16 @@ func designsOf(table scan.Table) []design {
 	if table == scan.JourneyLoad {
 		hourly = measuresOf(columns, scan.Sum, scan.Max)
 	}
-	timed := slices.Concat(hourly, measuresOf([]scan.Column{scan.DepartureTime}, scan.Min, scan.Max)[1:])
+	timed := slices.Concat(extremes, measuresOf([]scan.Column{scan.DepartureTime}, scan.Min, scan.Max)[1:])
 	designs := []design{
-		{table, everywhere, eachDay, quarterHour, noValue, timed},
-		{table, everywhere, eachDay, secondsPerHour, noValue, timed},
+		{table, everywhere, eachDay, quarterHour, noValue, hourly},
+		{table, everywhere, eachDay, secondsPerHour, noValue, hourly},
 		{table, eachLine, eachDay, secondsPerHour, noValue, hourly},
 		{table, eachLine, eachDayType, secondsPerHour, noValue, hourly},
-		{table, eachLine, eachDay, 0, noValue, extremes},
-		{table, eachLine, eachDayType, 0, noValue, extremes},
-		{table, everywhere, eachDay, 0, noValue, extremes},
+		{table, eachLine, eachDay, 0, noValue, timed},
+		{table, eachLine, eachDayType, 0, noValue, timed},
+		{table, eachLine, allDays, 0, noValue, timed},
+		{table, everywhere, eachDay, 0, noValue, timed},
 	}
 	if table == scan.Journeys {
 		return designs
@@ -52,14 +53,15 @@ func designsOf(table scan.Table) []design {
 		design{table, eachStop, eachDay, 0, noValue, hourly},
 		design{table, eachSlot, eachDayType, 0, noValue, extremes},
 		design{table, eachStop, allDays, 0, noValue, extremes})
+	counts := measuresOf(nil)
 	for _, column := range columns {
-		measures := measuresOf([]scan.Column{column}, scan.Sum, scan.Min, scan.Max)
 		if column == scan.Load {
-			designs = append(designs, design{table, everywhere, eachDay, secondsPerHour, column, measures[:1]})
+			designs = append(designs, design{table, everywhere, eachDay, secondsPerHour, column, counts})
 		}
 		designs = append(designs,
-			design{table, eachLine, eachDayType, 0, column, measures},
-			design{table, everywhere, eachDay, 0, column, measures})
+			design{table, eachLine, eachDay, 0, column, counts},
+			design{table, eachLine, eachDayType, 0, column, counts},
+			design{table, everywhere, eachDay, 0, column, counts})
 	}
 	return designs
 }

@@ -68,7 +68,9 @@ func (r *rollUp) hasColumnsOf(p *plan) bool {
 	case r.timeUnit > 0 && p.timeUnit%r.timeUnit != 0:
 		return false
 	}
-	return !slices.ContainsFunc(p.Measures, func(m scan.Measure) bool { return r.totalsOf(m) == nil })
+	return !slices.ContainsFunc(p.Measures, func(m scan.Measure) bool {
+		return r.totalsOf(m) == nil && (r.value == noValue || m.Column != r.value)
+	})
 }
 
 // selectLayers reports exact as false if the conditions cut through some of the roll-up's cells.
@@ -211,7 +213,9 @@ func (w *worker) readRollUp(chunk int) {
 		}
 		gather(scan.Sum, g.counts[cell:], offsets, &r.totals[0], layer.cell, places)
 		for i, measure := range p.Measures {
-			if measure.Function != scan.Count {
+			if totals[i] == nil {
+				gatherValue(measure.Function, g.measures[i][cell:], offsets, &r.totals[0], layer, places)
+			} else if measure.Function != scan.Count {
 				gather(measure.Function, g.measures[i][cell:], offsets, totals[i], layer.cell, places)
 			}
 		}
@@ -239,6 +243,17 @@ func (w *worker) sameLineKeys(slot, other int32) bool {
 	a, _ := w.net.Slot(int(slot))
 	b, _ := w.net.Slot(int(other))
 	return a == b || w.plan.keys&lineColumns == 1<<scan.Route && w.net.Route(a) == w.net.Route(b)
+}
+
+// gatherValue is gather for a measure of the column that the roll-up counts rows by.
+func gatherValue(function scan.Function, totals []int64, offsets []int32, counts *pack.Ints, from layer, places []int32) {
+	for i, place := range places {
+		if count := int64(counts.Get(from.cell + int(place))); function == scan.Sum {
+			totals[offsets[i]] += count * from.value
+		} else if count > 0 {
+			totals[offsets[i]] = combine(function, totals[offsets[i]], from.value)
+		}
+	}
 }
 
 // gather combines the source's cell for each place into the totals at its offset.

@@ -112,19 +112,20 @@ func (w *worker) writeLanes(moments *[acumm.BlockRows]moment, position int, mask
 		o.flush()
 	}
 	start, slot := o.len, int32(w.net.FirstSlot(w.selection.line)+position)
-	for m := mask; m != 0; m &= m - 1 {
-		o.moments[o.len], o.slots[o.len] = moments[bits.TrailingZeros64(m)%acumm.BlockRows], slot
-		o.len++
-	}
-	for row := start; reads.meets(timeColumns) && row < o.len; row++ {
-		o.seconds[row] = w.net.Departure(int(o.moments[row].run), position)
-	}
 	w.decodeLanes()
-	for i := range o.cells {
-		if reads.has(scan.Boardings + scan.Column(i)) {
-			for m, row := mask, start; m != 0; m, row = m&(m-1), row+1 {
-				o.cells[i][row] = w.cells.values[i][bits.TrailingZeros64(m)%acumm.BlockRows]
+	for mask != 0 {
+		var first, end int
+		first, end, mask = nextLanes(mask)
+		for i := range o.cells {
+			if reads.has(scan.Boardings + scan.Column(i)) {
+				copy(o.cells[i][o.len:], w.cells.values[i][first:end])
 			}
+		}
+		o.len += copy(o.moments[o.len:], moments[first:end])
+	}
+	for row := start; row < o.len; row++ {
+		if o.slots[row] = slot; reads.meets(timeColumns) {
+			o.seconds[row] = w.net.Departure(int(o.moments[row].run), position)
 		}
 	}
 	w.measureRows(start)

@@ -2,6 +2,7 @@ package vehicles
 
 import (
 	"math/bits"
+	"slices"
 
 	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
@@ -19,8 +20,14 @@ type selection struct {
 	// masks has a bitmap of the blocks for each of positions. With a stride of 0, they all share one.
 	masks  bitmap
 	stride int
-	spans  []network.Span
+
+	spans    []network.Span
+	searched []searchedTimetable
+	dayMasks []uint64
 }
+
+// searchedTimetable says where a timetable's masks start in dayMasks.
+type searchedTimetable struct{ id, start int }
 
 func (s *selection) mask(i, block int) uint64 { return s.masks[i*s.stride+block-s.blocks.Start] }
 
@@ -90,18 +97,59 @@ func (w *worker) selectJourneys() bool {
 	if !w.markPossible(possible) {
 		return false
 	}
-	var all uint64
-	for i, position := range s.positions[:count] {
-		masks := s.masks[i*blocks:][:blocks]
-		for _, span := range w.journeysAt(position) {
-			masks.set(span.Start-first, span.End-first)
+	if count > 1 {
+		w.markByDay()
+	} else {
+		for _, span := range w.journeysAt(s.positions[0]) {
+			s.masks.set(span.Start-first, span.End-first)
 		}
+	}
+	var all uint64
+	for i := range count {
+		masks := s.masks[i*blocks:][:blocks]
 		for block := range masks {
 			masks[block] &= possible[block]
 			all |= masks[block]
 		}
 	}
 	return all != 0
+}
+
+// markByDay sets a mask for each position. It searches each timetable once, unless a time range cuts its days.
+func (w *worker) markByDay() {
+	s, filter := &w.selection, w.plan.filter
+	firstRows := w.net.FirstRows(s.line)
+	s.searched, s.dayMasks = s.searched[:0], s.dayMasks[:0]
+	for _, days := range w.plan.days {
+		for day := days.Start; day < days.End; day++ {
+			id, words := w.net.TimetableID(s.line, day), acumm.Blocks(int(firstRows[day+1]-firstRows[day]))
+			if words == 0 {
+				continue
+			}
+			i := slices.IndexFunc(s.searched, func(t searchedTimetable) bool { return t.id == id })
+			if i < 0 || filter.CutsDays() {
+				i, s.searched = len(s.searched), append(s.searched, searchedTimetable{id, len(s.dayMasks)})
+				s.dayMasks = append(s.dayMasks, make([]uint64, words*len(s.positions))...)
+				filter.DayMasks(s.dayMasks[s.searched[i].start:], s.line, day, s.positions)
+				w.counts[scan.ScheduleRead]++
+			}
+			s.placeDay(s.dayMasks[s.searched[i].start:], words, int(firstRows[day]))
+		}
+	}
+}
+
+// placeDay shifts a day's masks, of so many words for each position, to the day's first row.
+func (s *selection) placeDay(dayMasks []uint64, words, firstRow int) {
+	block, shift := firstRow/acumm.BlockRows-s.blocks.Start, uint(firstRow)%acumm.BlockRows
+	for word := range words {
+		from, to := word, block+word
+		for range s.positions {
+			// What spills past the position's last block is zero, and a bitmap always follows.
+			s.masks[to] |= dayMasks[from] << shift
+			s.masks[to+1] |= dayMasks[from] >> 1 >> ((63 - shift) % 64)
+			from, to = from+words, to+s.stride
+		}
+	}
 }
 
 // markPossible sets the rows that exist, on the days whose extremes do not rule out the conditions on values.
