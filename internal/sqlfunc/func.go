@@ -32,6 +32,8 @@ type Func struct {
 	// ArgNames allows named notation, and Defaults holds the values of the last arguments when left out.
 	ArgNames []string
 	Defaults []sqltype.Value
+	// Column is the name of a set-returning function's one column, where it differs from the function's.
+	Column string
 	// DirectArgs is how many of an ordered-set aggregate's Args come before WITHIN GROUP.
 	DirectArgs int
 	// CalledOnNull is false when any NULL argument gives NULL, or no rows, without a call.
