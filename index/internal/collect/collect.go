@@ -5,7 +5,7 @@
 //
 //	c := collect.New(query, bounds, emit)
 //	for each segment {
-//		c.Enter(codes)
+//		c.Enter(codes, segment)
 //		scan the segment, calling c.NewSink for each goroutine
 //	}
 //	err := c.Finish()
@@ -37,10 +37,11 @@ const (
 
 // Collector gathers the result of one query.
 type Collector struct {
-	query *scan.Query
-	emit  func(*scan.Batch) bool
-	codes *Codes
-	coder coder
+	query  *scan.Query
+	emit   func(*scan.Batch) bool
+	codes  *Codes
+	source Source
+	coder  coder
 
 	// sinks[:active] have taken part in this query, and sinks[:given] in the current segment.
 	sinks         []*sink
@@ -71,8 +72,12 @@ func New(query *scan.Query, bounds *Bounds, emit func(*scan.Batch) bool) *Collec
 	return c
 }
 
+// Source is a segment. Check fails from the time that its files are found damaged.
+type Source interface{ Check() error }
+
 // Enter begins a segment. The sinks of the one before must be out of use.
-func (c *Collector) Enter(codes *Codes) { c.codes, c.given = codes, 0 }
+// If the source's Check fails, nothing more is handed on, and the caller is left to report it.
+func (c *Collector) Enter(codes *Codes, source Source) { c.codes, c.source, c.given = codes, source, 0 }
 
 // NewSink returns a sink for one goroutine. Only the goroutine that called Enter may call it.
 func (c *Collector) NewSink() Sink {
@@ -104,7 +109,7 @@ func (c *Collector) Finish() error {
 	for _, s := range c.sinks[:c.active] {
 		s.release()
 	}
-	c.query, c.emit, c.codes = nil, nil, nil
+	c.query, c.emit, c.codes, c.source = nil, nil, nil, nil
 	idle.Put(c)
 	if overflowed {
 		return scan.ErrTooManyGroups
@@ -133,6 +138,14 @@ func (c *Collector) mergeAndSend() {
 	largest.eachChunk(largest.groups.columns, largest.groups.count, c.send)
 }
 
+// sendEarly hands on rows while their segment is still being read.
+func (c *Collector) sendEarly(batch *scan.Batch) bool {
+	if c.source.Check() != nil {
+		c.stopped.Store(true)
+	}
+	return c.send(batch)
+}
+
 func (c *Collector) send(batch *scan.Batch) bool {
 	c.emitting.Lock()
 	defer c.emitting.Unlock()
@@ -159,12 +172,12 @@ type sink struct {
 func (s *sink) Add(batch *scan.Batch) bool {
 	s.eachChunk(batch.Columns, batch.Len, func(chunk *scan.Batch) bool {
 		if s.translate(chunk); !s.query.Grouped {
-			return s.send(chunk)
+			return s.sendEarly(chunk)
 		}
 		return s.group(chunk)
 	})
 	if s.query.Partial && s.query.Grouped && s.groups.count >= s.partialGroups {
-		s.eachChunk(s.groups.columns, s.groups.count, s.send)
+		s.eachChunk(s.groups.columns, s.groups.count, s.sendEarly)
 		s.groups.empty()
 	}
 	return !s.Stopped()

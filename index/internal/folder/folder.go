@@ -36,10 +36,8 @@ type Writer struct {
 	// Manifest is the store as it was found.
 	Manifest *Manifest
 
-	disk Disk
-	lock *os.File
-	// listed is the manifest on disk, or nil if there is none.
-	listed     *Manifest
+	disk       Disk
+	lock       *os.File
 	madeFolder bool
 }
 
@@ -88,15 +86,8 @@ func open(w *Writer) (_ *Writer, err error) {
 	if w.lock, err = lock(w.Dir); err != nil {
 		return nil, err
 	}
-	data, err := ReadManifest(w.Dir)
-	if err == nil {
-		w.listed, err = ParseManifest(w.Dir, data)
-	}
-	if err != nil && !errors.Is(err, ErrNotAStore) {
-		return nil, errors.Join(err, w.lock.Close())
-	}
-	w.Manifest = cmp.Or(w.listed, new(Manifest))
-	if err = w.sweep(); err == nil && w.listed == nil {
+	found, err := w.sweep()
+	if w.Manifest = cmp.Or(found, new(Manifest)); err == nil && found == nil {
 		err = w.markFirstBuild()
 	}
 	if err != nil {
@@ -173,7 +164,6 @@ func (w *Writer) Commit(segments []Segment) error {
 	if err := w.install(manifestName, [][]byte{data}); err != nil {
 		return err
 	}
-	w.listed = next
 	if err := w.disk.SyncFolder(w.Dir); err != nil {
 		return fmt.Errorf("%s has been changed, but a power cut could still undo that: %w", w.Dir, err)
 	}
@@ -183,7 +173,7 @@ func (w *Writer) Commit(segments []Segment) error {
 // Close clears what the manifest does not list, and lets other writers in.
 // What cannot be removed now does no harm, and the next Writer tries again.
 func (w *Writer) Close() {
-	if w.sweep() == nil && w.listed == nil {
+	if found, err := w.sweep(); err == nil && found == nil {
 		_ = w.disk.Remove(w.path(lockName))
 		if w.madeFolder {
 			_ = w.disk.Remove(w.Dir)
@@ -192,24 +182,32 @@ func (w *Writer) Close() {
 	_ = w.lock.Close()
 }
 
-// sweep removes the files of ours that the manifest does not list.
-func (w *Writer) sweep() error {
-	names, err := list(w.Dir)
-	if err != nil {
-		return err
+// sweep removes the files of ours that the manifest does not list, and returns the manifest if there is one.
+// It goes by what is on disk, because a rename that reported a failure may still have happened.
+func (w *Writer) sweep() (found *Manifest, err error) {
+	data, err := ReadManifest(w.Dir)
+	if err == nil {
+		found, err = ParseManifest(w.Dir, data)
+	}
+	if err != nil && !errors.Is(err, ErrNotAStore) {
+		return nil, err
 	}
 	listed := map[string]bool{}
-	for _, segment := range cmp.Or(w.listed, w.Manifest).Segments {
+	for _, segment := range cmp.Or(found, new(Manifest)).Segments {
 		listed[segment.File.Name], listed[segment.Schedule.Name] = true, true
 	}
-	marked := slices.Contains(names, firstBuildName)
-	leftovers := slices.DeleteFunc(names, func(name string) bool {
-		return listed[name] || name != partialName && !dataName.MatchString(name)
-	})
-	if err := w.remove(leftovers); err != nil || !marked {
-		return err
+	names, err := list(w.Dir)
+	if err != nil {
+		return nil, err
 	}
-	return w.remove([]string{firstBuildName})
+	marked := slices.Contains(names, firstBuildName)
+	err = w.remove(slices.DeleteFunc(names, func(name string) bool {
+		return listed[name] || name != partialName && !dataName.MatchString(name)
+	}))
+	if err == nil && marked {
+		err = w.remove([]string{firstBuildName})
+	}
+	return found, err
 }
 
 // remove syncs first, so that no power cut can bring back a state of the folder that needs the files.

@@ -48,8 +48,7 @@ type Day struct {
 	Calls    int64        `json:"calls"`
 	Trips    int64        `json:"trips"`
 	Legs     int64        `json:"legs"`
-	// Counts is the number of calls of the journeys that have counts.
-	Counts int64 `json:"counts"`
+	Counted  bool         `json:"counted"` // whether it has counts
 }
 
 // First returns the segment's first date.

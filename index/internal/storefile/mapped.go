@@ -117,13 +117,17 @@ func (f *File) Section(name string) ([]byte, error) {
 	return nil, Damaged(f.Path, "it has no section %q", name)
 }
 
-// Sizes calls yield with the name and length of each section.
-func (f *File) Sizes(yield func(name string, bytes int) bool) {
+// Size returns the file's length in bytes.
+func (f *File) Size() int64 { return f.reference.Size }
+
+// SectionSize returns a section's length in bytes, or 0 if there is none.
+func (f *File) SectionSize(name string) int64 {
 	for _, e := range f.entries {
-		if !yield(e.Name, len(e.Data)) {
-			return
+		if e.Name == name {
+			return int64(len(e.Data))
 		}
 	}
+	return 0
 }
 
 // Check returns the damage found so far. If the file has been written to, it first compares all checksums again.

@@ -1,0 +1,143 @@
+package segment
+
+import (
+	"cmp"
+	"fmt"
+
+	"ridewire/index/internal/acumm"
+	"ridewire/index/internal/folder"
+	"ridewire/index/internal/network"
+	"ridewire/index/internal/parallel"
+	"ridewire/index/internal/storefile"
+	"ridewire/index/internal/trips"
+	"ridewire/index/internal/vehicles"
+	"ridewire/internal/scan"
+	"ridewire/internal/transit"
+)
+
+// CheckSettings returns an error unless Put can build with the settings.
+func CheckSettings(settings folder.Settings) error {
+	_, _, err := optionsOf(settings)
+	return err
+}
+
+func optionsOf(settings folder.Settings) (t trips.Options, v vehicles.Options, err error) {
+	t = trips.Options{PsiSampling: settings.PsiSampling, RRRSampling: settings.RRRSampling}
+	for v.Form = acumm.Sliced; v.Form.Valid(); v.Form++ {
+		if v.Form.String() == settings.AcumM {
+			return t, v, t.Check()
+		}
+	}
+	return t, v, fmt.Errorf("AcumM can be sliced, plain or differential, not %q", settings.AcumM)
+}
+
+// Source is what segments are built from, besides their days.
+type Source struct {
+	Schedule *network.Compiled
+	// Stored is what PutSchedule returned for the schedule.
+	Stored   storefile.Reference
+	Settings folder.Settings
+}
+
+// Put builds and writes the segment of some days, which must ascend by date.
+func Put(w *folder.Writer, source Source, days []*transit.Day) (folder.Segment, error) {
+	p, sections, err := build(source, days)
+	if err != nil {
+		return folder.Segment{}, err
+	}
+	file, err := w.Put(namePart(days[0].Date)+namePart(days[len(days)-1].Date), ".segment", sections...)
+	if err != nil {
+		return folder.Segment{}, err
+	}
+	return p.describe(file, source.Stored), nil
+}
+
+func namePart(date transit.Date) string { return date.String() + "_" }
+
+func build(source Source, days []*transit.Day) (p parts, sections []storefile.Section, err error) {
+	tripOptions, vehicleOptions, err := optionsOf(source.Settings)
+	if err != nil {
+		return p, nil, err
+	}
+	built, err := source.Schedule.Build(days)
+	if err != nil {
+		return p, nil, err
+	}
+	p.network = built.Network
+	var tripData []byte
+	var vehicleSections []vehicles.Section
+	err = both(func() (err error) {
+		if tripData, err = trips.Build(built, days, tripOptions); err == nil {
+			p.trips, err = trips.Open(tripData, p.network)
+		}
+		return err
+	}, func() (err error) {
+		vehicleSections, err = vehicles.Build(built, days, vehicleOptions)
+		return err
+	})
+	if err != nil {
+		return p, nil, err
+	}
+	sections = []storefile.Section{{Name: calendarSection, Data: built.CalendarBytes()}, {Name: tripsSection, Data: tripData}}
+	byName := map[string][]byte{}
+	for _, section := range vehicleSections {
+		sections, byName[section.Name] = append(sections, storefile.Section(section)), section.Data
+	}
+	p.vehicles, err = vehicles.Open(p.network, func(name string) []byte { return byName[name] })
+	return p, sections, err
+}
+
+// both runs two jobs side by side.
+func both(first, second func() error) error {
+	jobs, errs := [2]func() error{first, second}, [2]error{}
+	parallel.Run(len(jobs), len(jobs), func(_, job int) bool {
+		errs[job] = jobs[job]()
+		return true
+	})
+	return cmp.Or(errs[:]...)
+}
+
+// parts are a segment's structures.
+type parts struct {
+	network  *network.Network
+	trips    *trips.Index
+	vehicles *vehicles.Index
+}
+
+// describe returns the manifest's entry for the segment.
+func (p parts) describe(file, schedule storefile.Reference) folder.Segment {
+	options := p.trips.Options()
+	entry := folder.Segment{
+		File: file, Schedule: schedule, Rows: map[string]int64{}, Bounds: map[string][2]int64{},
+		Settings: folder.Settings{PsiSampling: options.PsiSampling, RRRSampling: options.RRRSampling, AcumM: p.vehicles.Form().String()},
+	}
+	for table, name := range tableNames {
+		if holdsTrips(table) {
+			entry.Rows[name] = p.trips.RowCount(table)
+		} else {
+			entry.Rows[name] = p.vehicles.RowCount(table)
+		}
+	}
+	pair := func(r scan.Range) [2]int64 { return [2]int64{r.First, r.Last} }
+	for column, name := range vehicleColumnNames {
+		entry.Bounds[name] = pair(p.vehicles.Bounds(column))
+	}
+	for column, name := range tripColumnNames {
+		entry.Bounds[name] = pair(p.trips.Bounds(column))
+	}
+	for day := range p.network.DayCount() {
+		entry.Days = append(entry.Days, p.describeDay(day))
+	}
+	return entry
+}
+
+func (p parts) describeDay(day int) folder.Day {
+	trips, legs := p.trips.DayCounts(day)
+	d := folder.Day{Date: p.network.Date(day), Trips: int64(trips), Legs: int64(legs), Counted: p.vehicles.HasCounts(day)}
+	for line := range p.network.LineCount() {
+		journeys := int64(len(p.network.Timetable(line, day)))
+		d.Journeys += journeys
+		d.Calls += journeys * int64(len(p.network.Stops(line)))
+	}
+	return d
+}
