@@ -4,7 +4,7 @@ package catalog
 import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
-	"ridewire/catalog/internal/ridership"
+	"ridewire/catalog/internal/system"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -15,21 +15,22 @@ type Table = relation.Table
 // Column is a column's declaration.
 type Column = relation.Column
 
-// Tables returns the tables of every schema.
-func Tables() []*Table { return ridership.Tables }
+// Snapshot is what the catalog reads of an *index.Snapshot.
+type Snapshot = relation.Snapshot
+
+// Tables returns the tables of every schema, which the caller must not change.
+func Tables() []*Table { return system.Tables }
 
 // Lookup returns a table, or nil. With no schema, it follows the session's search path.
 func Lookup(schema, name string, env *sqltype.Env) *Table {
-	for _, table := range Tables() {
-		if table.Name == name && (schema == table.Schema || schema == "" && names.Visible(table.Schema, env)) {
-			return table
-		}
+	if table := system.Find(name); table != nil && (schema == table.Schema || schema == "" && names.Visible(table.Schema, env)) {
+		return table
 	}
 	return nil
 }
 
 // ObjectsOf returns what a statement's Env.Objects holds while it reads the snapshot.
-func ObjectsOf(relation.Snapshot) sqltype.Objects { return nil }
+func ObjectsOf(snapshot Snapshot) sqltype.Objects { return system.Objects{Snapshot: snapshot} }
 
 // HasSchema reports whether a schema exists.
 func HasSchema(name string) bool { return names.Schemas[name] != 0 }
@@ -41,9 +42,4 @@ func LookupType(schema, name string) *sqltype.Type { return names.Type(schema, n
 func FormatType(t *sqltype.Type, modifier int32) string { return names.FormatType(t, modifier) }
 
 // Functions returns a function's overloads. The schema may be empty.
-func Functions(schema, name string) []*sqlfunc.Func {
-	if schema != "" && schema != relation.PGCatalog {
-		return nil
-	}
-	return sqlfunc.Lookup(name)
-}
+func Functions(schema, name string) []*sqlfunc.Func { return system.Functions(schema, name) }

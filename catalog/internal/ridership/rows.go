@@ -75,3 +75,11 @@ func integer(n int32) sqltype.Value {
 	}
 	return int64(n)
 }
+
+// RowCount returns how many rows one of the ten tables has.
+func RowCount(snapshot relation.Snapshot, table *relation.Table) int64 {
+	if table.Index != 0 {
+		return snapshot.RowCount(table.Index)
+	}
+	return int64(len(table.Rows(snapshot, nil)))
+}

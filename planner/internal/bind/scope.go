@@ -157,7 +157,7 @@ func (b *binder) checkAllowed(e entry, location int32) {
 
 // qualifier returns the relation that all but the last part of a reference name.
 func (b *binder) qualifier(s *scope, ref *pg.ColumnRef) (*level, *relation) {
-	schema, name := b.qualifiedName(ref.Fields[:len(ref.Fields)-1], ref.Location)
+	schema, name := b.splitName(ref.Fields, len(ref.Fields)-1, ref.Location)
 	l, r := b.findRelation(s, schema, name, ref.Location)
 	if r == nil {
 		panic(b.missingRelation(s, name, ref.Location))
@@ -167,15 +167,20 @@ func (b *binder) qualifier(s *scope, ref *pg.ColumnRef) (*level, *relation) {
 
 // qualifiedName splits [[database.]schema.]name.
 func (b *binder) qualifiedName(parts []*pg.Node, location int32) (schema, name string) {
+	return b.splitName(parts, len(parts), location)
+}
+
+// splitName splits the first count parts of a name.
+func (b *binder) splitName(parts []*pg.Node, count int, location int32) (schema, name string) {
 	switch {
-	case len(parts) == 1:
-		return "", lastName(parts)
-	case len(parts) > 3:
+	case count == 1:
+		return "", lastName(parts[:1])
+	case count > 3:
 		panic(b.errorAt(location, sqlerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(names(parts), ".")))
-	case len(parts) == 3 && lastName(parts[:1]) != b.env.Database:
+	case count == 3 && lastName(parts[:1]) != b.env.Database:
 		panic(b.otherDatabase(strings.Join(names(parts), "."), location))
 	}
-	return lastName(parts[:len(parts)-1]), lastName(parts)
+	return lastName(parts[:count-1]), lastName(parts[:count])
 }
 
 func (b *binder) otherDatabase(name string, location int32) *sqlerr.Error {

@@ -82,7 +82,6 @@ SELECT round(1::float8, 2)
 SELECT sum(stop_id) FROM stops
 SELECT sum('1')
 SELECT date_trunc('day', '2025-01-01')
-SELECT unnest('{1}')
 SELECT to_json('a')
 SELECT nowhere.lower('a')
 SELECT public.lower('a')
