@@ -18,7 +18,7 @@ type cte struct {
 	syntax *pg.CommonTableExpr
 	scope  *scope // where it is defined
 	query  *query // nil until bound
-	open   bool   // while it is being bound
+	open   int    // while it is being bound, its depth
 
 	size, height        int
 	volatile, arbitrary bool
@@ -79,9 +79,9 @@ func (b *binder) defineCTE(c *cte) {
 }
 
 func (b *binder) cteBody(c *cte) query {
-	c.open = true
+	c.open = b.depth
 	q := b.query(c.scope, selectOf(c.syntax.Ctequery), role{defines: c})
-	c.open = false
+	c.open = 0
 	q.columns = b.cteColumns(c, q.columns)
 	return q
 }
@@ -100,7 +100,7 @@ func (b *binder) cteColumns(c *cte, columns []column) []column {
 
 // readCTE returns the rows of one reference.
 func (b *binder) readCTE(s *scope, c *cte, location int32) query {
-	if c.open {
+	if c.open > 0 {
 		return b.selfReference(s, c, location)
 	}
 	if c.query == nil { // WITH RECURSIVE lets a name be used before its definition

@@ -32,7 +32,7 @@ func (b *binder) selfReference(s *scope, c *cte, location int32) query {
 		return b.errorAt(location, sqlerr.InvalidRecursion, `recursive reference to query "%s" must not appear %s`, name, where)
 	}
 	switch {
-	case slices.ContainsFunc(c.scope.ctes, func(other *cte) bool { return other != c && other.open }):
+	case slices.ContainsFunc(c.scope.ctes, func(other *cte) bool { return other.open > c.open }):
 		panic(b.errorAt(c.syntax.Location, sqlerr.FeatureNotSupported, "mutual recursion between WITH items is not implemented"))
 	case selectOf(c.syntax.Ctequery).Op != pg.SetOperation_SETOP_UNION:
 		panic(b.errorAt(c.syntax.Location, sqlerr.InvalidRecursion,
