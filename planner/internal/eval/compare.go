@@ -67,4 +67,3 @@ func memberOf(left Func, list []sqltype.Value) Func {
 		return members[v]
 	})
 }
-

@@ -1,0 +1,86 @@
+// Package duck runs in embedded DuckDB what the index and the direct executor leave: joins, windows,
+// aggregation and large sorts.
+//
+// DuckDB only moves rows. Its functions differ from PostgreSQL's in many quiet ways, so the SQL printed here
+// calls back into Go for every expression beyond logic and plain comparison, and reads its rows from Go too.
+// No name or text from the client's statement appears in it, so a client cannot reach DuckDB's own functions.
+package duck
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"sync"
+
+	api "github.com/duckdb/duckdb-go-bindings"
+)
+
+// Database is an empty in-memory DuckDB, opened when it is first needed.
+type Database struct {
+	memoryLimit int64
+
+	opening  sync.Once
+	err      error
+	handle   api.Database
+	spillDir string
+}
+
+// New returns a database whose statements share memoryLimit bytes, and spill to disk beyond that.
+func New(memoryLimit int64) *Database { return &Database{memoryLimit: memoryLimit} }
+
+// Close frees the database. No statement may be running.
+func (db *Database) Close() error {
+	db.opening.Do(func() { db.err = errors.New("the query engine is closed") })
+	api.Close(&db.handle)
+	return os.RemoveAll(db.spillDir)
+}
+
+func (db *Database) connect() (api.Connection, error) {
+	db.opening.Do(func() { db.err = db.open() })
+	var connection api.Connection
+	if db.err == nil && api.Connect(db.handle, &connection) == api.StateError {
+		return connection, errors.New("cannot connect to DuckDB")
+	}
+	return connection, db.err
+}
+
+// spillFactor bounds the disk that statements may use, as a multiple of their memory.
+const spillFactor = 16
+
+func (db *Database) open() (err error) {
+	if db.spillDir, err = os.MkdirTemp("", "ridewire-spill-"); err != nil {
+		return err
+	}
+	var config api.Config
+	api.CreateConfig(&config)
+	defer api.DestroyConfig(&config)
+	for _, setting := range [][2]string{
+		{"memory_limit", strconv.FormatInt(db.memoryLimit, 10) + "B"},
+		{"temp_directory", db.spillDir},
+		{"max_temp_directory_size", strconv.FormatInt(spillFactor*db.memoryLimit, 10) + "B"},
+		{"autoinstall_known_extensions", "false"},
+		{"autoload_known_extensions", "false"},
+		{"disable_database_invalidation", "true"},
+		{"max_expression_depth", "4000"},
+	} {
+		if api.SetConfig(config, setting[0], setting[1]) == api.StateError {
+			return fmt.Errorf("DuckDB refuses its setting %s", setting[0])
+		}
+	}
+	var message string
+	if api.OpenExt(":memory:", &db.handle, config, &message) == api.StateError {
+		return fmt.Errorf("opening DuckDB: %s", message)
+	}
+	var connection api.Connection
+	api.Connect(db.handle, &connection)
+	defer api.Disconnect(&connection)
+	var result api.Result
+	defer api.DestroyResult(&result)
+	if api.Query(connection, lockDown, &result) == api.StateError {
+		return fmt.Errorf("configuring DuckDB: %s", api.ResultError(&result))
+	}
+	return registerCallbacks(connection)
+}
+
+const lockDown = `SET enable_external_access = false; SET lock_configuration = true`

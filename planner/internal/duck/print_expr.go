@@ -1,0 +1,225 @@
+package duck
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ridewire/internal/sqlerr"
+	"ridewire/internal/sqlfunc"
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/duck/blob"
+	"ridewire/planner/internal/eval"
+	"ridewire/planner/internal/plan"
+)
+
+// expr returns an expression as one operand.
+func (p *printer) expr(e *plan.Expr) string {
+	switch {
+	case e.Query != nil:
+		return p.subquery(e)
+	case e.Op == plan.Const:
+		return literal(e.Type, e.Value)
+	case e.Op == plan.Ref:
+		return p.name(e.Column)
+	case e.Relabels():
+		return p.expr(e.Args[0])
+	case e.Op == plan.Compare:
+		return p.comparison(e.Comparison, e.Args[0], e.Args[1])
+	case !isNative(e) || e.Has(isCallback) && !e.Has(plan.IsSubquery):
+		// Go takes the logic around its calls too: DuckDB would compute both sides of x <> 0 AND 1 / x > 1.
+		return p.callback(e)
+	}
+	args := make([]string, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = p.expr(arg)
+	}
+	switch e.Op {
+	case plan.And:
+		return "(" + strings.Join(args, " AND ") + ")"
+	case plan.Or:
+		return "(" + strings.Join(args, " OR ") + ")"
+	case plan.Not:
+		return "(NOT " + args[0] + ")"
+	case plan.IsNull:
+		return "(" + args[0] + " IS NULL)"
+	case plan.Coalesce:
+		return "coalesce(" + commas(args) + ")"
+	default:
+		var sql strings.Builder
+		for ; len(args) > 1; args = args[2:] {
+			sql.WriteString(" WHEN " + args[0] + " THEN " + args[1])
+		}
+		return "(CASE" + sql.String() + " ELSE " + args[0] + " END)"
+	}
+}
+
+// isNative reports whether DuckDB's meaning of an expression's top operator is PostgreSQL's.
+func isNative(e *plan.Expr) bool {
+	switch e.Op {
+	case plan.Call:
+		return e.Relabels()
+	case plan.MakeList, plan.Field, plan.AnyElement:
+		return false
+	default:
+		return true
+	}
+}
+
+func isCallback(e *plan.Expr) bool { return !isNative(e) }
+
+// conditions returns the parts of a WHERE or ON. Equalities stand alone, for DuckDB to join on. A part that
+// could fail is guarded by those before it, in whatever order DuckDB then tests them.
+func (p *printer) conditions(condition *plan.Expr) []string {
+	var parts []string
+	conjuncts := plan.Conjuncts(condition)
+	for i, e := range conjuncts {
+		switch isEquality := e.Op == plan.Compare && e.Comparison == plan.Equal && e.Args[0].Op != plan.Const && e.Args[1].Op != plan.Const; {
+		case e.Op == plan.AnyRow && len(e.Args) > 1:
+			parts = append(parts, p.anyRowMatches(e, p.query(e.Query), ""))
+		case isEquality || e.Has(plan.IsSubquery) || !e.Has(isCallback):
+			parts = append(parts, p.expr(e))
+		default:
+			columns := referenced(e)
+			guards := slices.DeleteFunc(slices.Clone(conjuncts[:i]), func(guard *plan.Expr) bool { return !guard.UsesOnly(columns) })
+			parts = append(parts, p.expr(plan.Conjunction(append(guards, e))))
+		}
+	}
+	return parts
+}
+
+func referenced(e *plan.Expr) []*plan.Column {
+	var columns []*plan.Column
+	e.Has(func(part *plan.Expr) bool {
+		if part.Op == plan.Ref && !slices.Contains(columns, part.Column) {
+			columns = append(columns, part.Column)
+		}
+		return false
+	})
+	return columns
+}
+
+func (p *printer) comparison(comparison plan.Comparison, left, right *plan.Expr) string {
+	return "(" + p.key(left) + " " + comparison.String() + " " + p.key(right) + ")"
+}
+
+// key returns an operand that DuckDB compares, groups and sorts as PostgreSQL does the expression.
+func (p *printer) key(e *plan.Expr) string {
+	switch {
+	case !hasKey(e.Type):
+		return p.expr(e)
+	case e.Op == plan.Const && e.Value != nil:
+		return literal(keyType, blob.AppendKey(nil, e.Value))
+	}
+	// Reading a blob as keyType cuts its key out, with no need to decode the value.
+	return p.invoke(keyType, false, []*sqltype.Type{keyType}, []string{p.expr(e)}, func() eval.Func {
+		return func(row []sqltype.Value) (sqltype.Value, error) { return row[0], nil }
+	})
+}
+
+func hasKey(t *sqltype.Type) bool { return layoutOf(t) == blobLayout && t.Kind != sqltype.PseudoKind }
+
+func (p *printer) subquery(e *plan.Expr) string {
+	query := p.query(e.Query)
+	switch {
+	case e.Op == plan.Scalar:
+		return "(" + query + ")"
+	case e.Op == plan.Exists:
+		return "EXISTS (" + query + ")"
+	case len(e.Args) > 1:
+		return "(CASE WHEN " + p.anyRowMatches(e, query, "") + " THEN true WHEN " +
+			p.anyRowMatches(e, query, " IS NOT FALSE") + " THEN NULL ELSE false END)"
+	}
+	if column := e.Query.Columns()[0]; hasKey(column.Type) {
+		query = p.selectFrom([]string{p.key(plan.NewRef(column))}, p.nested(query))
+	}
+	return "(" + p.key(e.Args[0]) + " " + e.Comparison.String() + " ANY (" + query + "))"
+}
+
+// anyRowMatches tests whether some row of a subquery has each field's equality true, or as test says.
+func (p *printer) anyRowMatches(e *plan.Expr, query, test string) string {
+	rows := p.nested(query)
+	for i, column := range e.Query.Columns() {
+		rows.where = append(rows.where, "("+p.comparison(plan.Equal, e.Args[i], plan.NewRef(column))+test+")")
+	}
+	return "EXISTS (" + p.selectFrom(nil, rows) + ")"
+}
+
+// callback has Go compute an expression from the columns and subqueries in it.
+func (p *printer) callback(e *plan.Expr) string {
+	return p.invokeOn(e.Type, []*plan.Expr{e}, func(exprs []*plan.Expr, inputs []*plan.Column) eval.Func {
+		return p.executor.Compile(exprs[0], inputs)
+	})
+}
+
+// invokeOn calls a Go function of some expressions. compile gets them free of subqueries, over its inputs.
+func (p *printer) invokeOn(returns *sqltype.Type, exprs []*plan.Expr, compile func([]*plan.Expr, []*plan.Column) eval.Func) string {
+	var inputs []*plan.Column
+	var types []*sqltype.Type
+	var args []string
+	volatile := false
+	var detach func(e *plan.Expr) *plan.Expr
+	detach = func(e *plan.Expr) *plan.Expr {
+		column := e.Column
+		if volatile = volatile || plan.IsVolatile(e); e.Query != nil {
+			column = newColumn(e.Type)
+		} else if e.Op != plan.Ref {
+			return e.MapArgs(detach)
+		}
+		if !slices.Contains(inputs, column) {
+			inputs, types, args = append(inputs, column), append(types, e.Type), append(args, p.expr(e))
+		}
+		return plan.NewRef(column)
+	}
+	detached := make([]*plan.Expr, len(exprs))
+	for i, e := range exprs {
+		detached[i] = detach(e)
+	}
+	return p.invoke(returns, volatile, types, args, func() eval.Func { return compile(detached, inputs) })
+}
+
+func (p *printer) invoke(returns *sqltype.Type, volatile bool, types []*sqltype.Type, args []string, compile func() eval.Func) string {
+	callee := &program{statement: p.statement, args: types, returns: returns}
+	callee.compiled.New = func() any { return compile() }
+	prefix := stablePrefix
+	if volatile {
+		prefix = volatilePrefix
+	}
+	number := strconv.FormatInt(p.register(callee), 10)
+	return prefix + layoutOf(returns).name() + "(" + commas(append([]string{number}, args...)) + ")"
+}
+
+func literal(t *sqltype.Type, value sqltype.Value) string {
+	switch l := layoutOf(t); {
+	case value == nil:
+		return "CAST(NULL AS " + l.sql() + ")"
+	case l == varcharLayout:
+		return "decode(from_hex('" + hex.EncodeToString([]byte(value.(string))) + "'))"
+	case l == blobLayout:
+		return "from_hex('" + hex.EncodeToString(appendBytes(nil, t, value)) + "')"
+	default:
+		return fmt.Sprintf("CAST('%v' AS %s)", value, l.sql())
+	}
+}
+
+// inGo returns a call of a Go function, which is skipped when an argument is NULL.
+func inGo(returns *sqltype.Type, compute func(args []sqltype.Value) (sqltype.Value, error), args ...*plan.Expr) *plan.Expr {
+	return &plan.Expr{Op: plan.Call, Type: returns, Args: args, Func: &sqlfunc.Func{
+		Eval: func(_ *sqlfunc.Call, args []sqltype.Value) (sqltype.Value, error) { return compute(args) },
+	}}
+}
+
+// atLeast returns an integer expression that fails where it is too small.
+func atLeast(least int64, e *plan.Expr, code sqlerr.Code, message string) *plan.Expr {
+	if value, known := e.Value.(int64); known && value >= least {
+		return e
+	}
+	return inGo(e.Type, func(args []sqltype.Value) (sqltype.Value, error) {
+		if args[0].(int64) < least {
+			return nil, sqlerr.New(code, "%s", message)
+		}
+		return args[0], nil
+	}, e)
+}

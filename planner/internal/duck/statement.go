@@ -1,0 +1,171 @@
+package duck
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	api "github.com/duckdb/duckdb-go-bindings"
+
+	"ridewire/internal/sqlerr"
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/direct"
+	"ridewire/planner/internal/plan"
+)
+
+// A statement is one plan running in DuckDB, with the Go work that it calls back for.
+type statement struct {
+	executor direct.Executor
+	numbers  []int64 // under which its programs and sources are registered
+	readers  sync.WaitGroup
+
+	mutex    sync.Mutex
+	failures []error
+}
+
+// Run streams the rows of a self-contained plan. Nothing of it is left running on return.
+func (db *Database) Run(executor direct.Executor, node plan.Node, emit direct.Emit) error {
+	ctx, cancel := context.WithCancel(executor.Context.Context)
+	executor.Context.Context = ctx
+	s := &statement{executor: executor}
+	defer s.finish()
+	defer cancel()
+	sql, err := s.print(node)
+	if err != nil {
+		return err
+	}
+	// Only closing a connection makes DuckDB give up a result that was not read to its end.
+	connection, err := db.connect()
+	if err != nil {
+		return err
+	}
+	defer api.Disconnect(&connection)
+	defer interruptWhenDone(ctx, connection)()
+
+	var prepared api.PreparedStatement
+	defer api.DestroyPrepare(&prepared)
+	if api.Prepare(connection, sql, &prepared) == api.StateError {
+		return s.translate(api.PrepareError(prepared))
+	}
+	var result api.Result
+	defer api.DestroyResult(&result)
+	defer cancel() // frees any callback that waits for a source, before DuckDB waits for it
+	if api.ExecutePreparedStreaming(prepared, &result) == api.StateError {
+		return s.translate(api.ResultError(&result))
+	}
+	return s.stream(&result, node.Columns(), emit)
+}
+
+func (s *statement) stream(result *api.Result, columns []*plan.Column, emit direct.Emit) error {
+	types := make([]*sqltype.Type, len(columns))
+	for i, column := range columns {
+		types[i] = column.Type
+	}
+	emitChunk := func(chunk api.DataChunk) error {
+		defer api.DestroyDataChunk(&chunk)
+		return eachRow(chunk, 0, types, emit)
+	}
+	for chunk := api.FetchChunk(*result); chunk.Ptr != nil; chunk = api.FetchChunk(*result) {
+		if err := emitChunk(chunk); err != nil {
+			return err
+		}
+	}
+	if message := api.ResultError(result); message != "" {
+		return s.translate(message)
+	}
+	return s.executor.Context.Context.Err()
+}
+
+func (s *statement) register(callee any) int64 {
+	number := lastRegistered.Add(1)
+	registered.Store(number, callee)
+	s.numbers = append(s.numbers, number)
+	return number
+}
+
+func (s *statement) finish() {
+	s.readers.Wait()
+	for _, number := range s.numbers {
+		registered.Delete(number)
+	}
+}
+
+// interruptWhenDone stops the connection's work once ctx ends, until the returned function is called.
+// It keeps trying, because DuckDB forgets an interrupt that comes just before it starts.
+func interruptWhenDone(ctx context.Context, connection api.Connection) (stop func()) {
+	stopped, finished := make(chan struct{}), make(chan struct{})
+	unwatch := context.AfterFunc(ctx, func() {
+		defer close(finished)
+		for {
+			api.Interrupt(connection)
+			select {
+			case <-stopped:
+				return
+			case <-time.After(10 * time.Millisecond):
+			}
+		}
+	})
+	return func() {
+		if close(stopped); !unwatch() {
+			<-finished
+		}
+	}
+}
+
+// translate turns DuckDB's message into PostgreSQL's error. The message may quote generated SQL, so only
+// the server's log gets it.
+func (s *statement) translate(message string) error {
+	if _, after, found := strings.Cut(message, failureMark); found {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		var number int
+		if _, err := fmt.Sscanf(after, "%d", &number); err == nil && number < len(s.failures) {
+			return s.failures[number]
+		}
+	}
+	if err := s.executor.Context.Context.Err(); err != nil {
+		return err
+	}
+	switch says := func(text string) bool { return strings.Contains(message, text) }; {
+	case says("More than one row returned by a subquery"):
+		return sqlerr.New(sqlerr.CardinalityViolation, "more than one row returned by a subquery used as an expression")
+	case says("Out of Memory Error"):
+		return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
+			WithHint("Filter or aggregate before joining, or raise the server's query memory.")
+	case says("Max expression depth"), says("Maximum recursion depth"), says("memory exhausted"):
+		return tooComplex()
+	case says("Out of Range Error"), says("Conversion Error") && says("out of range"):
+		return sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range")
+	}
+	cause, _, _ := strings.Cut(message, "\n")
+	slog.Warn("DuckDB refused a plan", "cause", cause)
+	return unsupported("this combination of subqueries and joins").
+		WithHint("Rewrite a correlated subquery as a join, or move it to a WITH query.")
+}
+
+func unsupported(what string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.FeatureNotSupported, "%s is not supported", what)
+}
+
+func tooComplex() error {
+	return sqlerr.New(sqlerr.StatementTooComplex, "statement is too complex").WithHint("Nest fewer subqueries or expressions.")
+}
+
+// Recovered runs work and returns a panic in it as an error, so that no statement can end the process.
+func Recovered(work func() error) (err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case *sqlerr.Error:
+			err = cause
+		default:
+			slog.Error("a query panicked", "cause", cause, "stack", string(debug.Stack()))
+			err = sqlerr.New(sqlerr.InternalError, "internal error: %v", cause)
+		}
+	}()
+	return work()
+}

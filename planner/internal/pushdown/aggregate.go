@@ -1,0 +1,197 @@
+package pushdown
+
+import (
+	"slices"
+
+	"ridewire/internal/scan"
+	"ridewire/internal/sqlfunc"
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/plan"
+)
+
+// aggregate groups the scans under an aggregate, and rewrites its calls to combine the groups' measures.
+func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
+	g := p.newGrouping(aggregate.Input)
+	if g == nil {
+		return aggregate
+	}
+	for _, key := range aggregate.Keys {
+		g.need(key.Expr)
+	}
+	for _, call := range aggregate.Calls {
+		g.needForCall(call)
+	}
+	if g.volatile {
+		return aggregate
+	}
+	r := recombination{grouping: g, direct: !p.Spill && g.isWholeOf(aggregate)}
+	results := make([]plan.Definition, len(aggregate.Calls))
+	for i, call := range aggregate.Calls {
+		results[i] = plan.Definition{Column: call.Column, Expr: r.result(call)}
+	}
+	if r.direct {
+		input := g.apply(aggregate.Input, false)
+		if len(aggregate.Keys) == 0 {
+			input.(*plan.Scan).NullRow = true
+		}
+		return &plan.Project{Input: input, Definitions: slices.Concat(aggregate.Keys, results)}
+	}
+	combined := *aggregate
+	combined.Calls = nil
+	passed := plan.PassThrough(combined.Columns())
+	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, true)
+	return &plan.Project{Input: &combined, Definitions: slices.Concat(passed, results)}
+}
+
+// isAdditive reports whether a call follows from totals.
+func isAdditive(call plan.AggregateCall) bool {
+	return !call.Distinct && (call.Func.Name == "count" || call.Func.Name == "sum" || call.Func.Name == "avg")
+}
+
+// extremeOf returns the table and position of the column whose min or max a call is, if that is a measure.
+func (g *grouping) extremeOf(call plan.AggregateCall) (*groupedTable, int) {
+	if call.Func.Name == "min" || call.Func.Name == "max" {
+		if table, at := g.locate(call.Args[0]); table != nil && (table.isSummable(at) || table.is(at, scan.DepartureTime)) {
+			return table, at
+		}
+	}
+	return nil, 0
+}
+
+func (g *grouping) needForCall(call plan.AggregateCall) {
+	g.need(call.Filter)
+	if table, _ := g.extremeOf(call); table != nil || g.countsEveryRow(call) {
+		return
+	}
+	if isAdditive(call) {
+		g.needForTotal(call.Args[0])
+		return
+	}
+	g.needAll(call.Args)
+	for _, key := range call.Order {
+		g.need(key.Expr)
+	}
+}
+
+// countsEveryRow reports whether a call is count(*), or a count of something that is never NULL.
+func (g *grouping) countsEveryRow(call plan.AggregateCall) bool {
+	return call.Func.Name == "count" && !call.Distinct && (len(call.Args) == 0 || g.neverNull(call.Args[0]))
+}
+
+func (g *grouping) neverNull(e *plan.Expr) bool {
+	if table, at := g.locate(e); table != nil {
+		return !table.padded && table.plain != nil && !table.is(at, scan.Direction)
+	}
+	return e.Op == plan.Const && e.Value != nil
+}
+
+// isWholeOf reports whether each of the aggregate's groups is exactly one group of one scan.
+func (g *grouping) isWholeOf(aggregate *plan.Aggregate) bool {
+	input, table := aggregate.Input, g.tables[0]
+	if filter, ok := input.(*plan.Filter); ok && len(aggregate.Keys) > 0 {
+		input = filter.Input
+	}
+	if input != table.node || table.plain == nil || aggregate.Sets != nil || len(aggregate.Groupings) > 0 {
+		return false
+	}
+	for at, column := range table.columns {
+		isKey := func(key plan.Definition) bool { return key.Expr.Op == plan.Ref && key.Expr.Column == column }
+		if table.grains[at] != (grain{}) && !slices.ContainsFunc(aggregate.Keys, isKey) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(aggregate.Calls, func(call plan.AggregateCall) bool {
+		measured, _ := g.extremeOf(call)
+		if measured == nil && !isAdditive(call) {
+			return true
+		}
+		// Without keys an empty table is a row of NULL measures, from which each result must come out NULL.
+		return len(aggregate.Keys) == 0 && measured == nil && !g.countsEveryRow(call) && !call.Args[0].NullWith(table.columns)
+	})
+}
+
+// A recombination computes an aggregate's calls from grouped rows.
+type recombination struct {
+	*grouping
+	direct bool                 // each result is computed from one row
+	calls  []plan.AggregateCall // otherwise, from these
+}
+
+func (r *recombination) result(call plan.AggregateCall) *plan.Expr {
+	if table, at := r.extremeOf(call); table != nil {
+		function := scan.Min
+		if call.Func.Name == "max" {
+			function = scan.Max
+		}
+		return r.combine(call.Func, table.measure(function, at), call.Filter)
+	}
+	if !isAdditive(call) {
+		if call.Func.Fold != nil && !call.Distinct {
+			call.Weight = r.weight(nil)
+		}
+		r.calls = append(r.calls, call)
+		return plan.NewRef(call.Column)
+	}
+	resultType := call.Column.Type
+	switch call.Func.Name {
+	case "count":
+		return plan.NewCoalesce(r.count(call), int64(0))
+	case "sum":
+		return plan.NewCast(r.sum(r.total(call.Args[0], totalType(call.Args[0].Type)), call.Filter), resultType)
+	default:
+		sum := plan.NewCast(r.sum(r.total(call.Args[0], totalType(call.Args[0].Type)), call.Filter), resultType)
+		return plan.NewOperator("/", sum, asFactorOf(sum, r.count(call)))
+	}
+}
+
+// count returns the number of rows that a call counts or averages, or NULL for none.
+func (r *recombination) count(call plan.AggregateCall) *plan.Expr {
+	rows := r.weight(nil)
+	if len(call.Args) > 0 && !r.neverNull(call.Args[0]) {
+		value := call.Args[0]
+		if r.varies(value) {
+			value = r.total(value, totalType(value.Type))
+		}
+		rows = plan.NewCase(plan.NewLogic(plan.Not, plan.NewLogic(plan.IsNull, value)), rows, nil)
+	}
+	return r.sum(rows, call.Filter)
+}
+
+func (r *recombination) sum(e, filter *plan.Expr) *plan.Expr {
+	if r.direct {
+		return r.combine(nil, e, filter)
+	}
+	return r.combine(plan.Overload(sqlfunc.Lookup("sum"), e.Type), e, filter)
+}
+
+// combine returns the sum, min or max of an expression over the rows that pass a filter, in the expression's type.
+func (r *recombination) combine(function *sqlfunc.Func, e, filter *plan.Expr) *plan.Expr {
+	if filter != nil {
+		e = plan.NewCase(filter, e, nil)
+	}
+	if r.direct {
+		return e
+	}
+	for _, call := range r.calls {
+		if call.Func == function && call.Column.Type == e.Type && call.Filter == nil && !call.Distinct && plan.Same(call.Args[0], e) {
+			return plan.NewRef(call.Column)
+		}
+	}
+	column := &plan.Column{Name: function.Name, Type: e.Type}
+	r.calls = append(r.calls, plan.AggregateCall{Column: column, Func: function, Args: []*plan.Expr{e}})
+	return plan.NewRef(column)
+}
+
+// totalType returns the type in which PostgreSQL adds up values of a type.
+func totalType(t *sqltype.Type) *sqltype.Type {
+	switch t {
+	case sqltype.Int2, sqltype.Int4:
+		return sqltype.Int8
+	case sqltype.Int8:
+		return sqltype.Numeric
+	case sqltype.Float4:
+		return sqltype.Float8
+	default:
+		return t
+	}
+}

@@ -1,0 +1,135 @@
+// Package pushdown rewrites a plan, for one run on one snapshot, so that the index does as much of it as can
+// be proven safe. Conditions become sets of codes, and a table under an aggregate is read already aggregated
+// down to the keys that the rest of the query needs. Whatever is left stays in the plan: slower, never wrong.
+package pushdown
+
+import (
+	"ridewire/index"
+	"ridewire/internal/scan"
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/eval"
+	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/rewrite"
+)
+
+// Planner holds what one run of a statement is planned with.
+type Planner struct {
+	eval.Context
+	Snapshot *index.Snapshot
+	Params   []sqltype.Value
+	// Compute plans and runs a self-contained part of the statement whose rows help to plan the rest.
+	// It reports false when there are more than maxRows.
+	Compute func(node plan.Node, maxRows int) (rows [][]sqltype.Value, complete bool, err error)
+	// Off makes every scan return plain, unfiltered rows.
+	Off bool
+	// Spill keeps each aggregate in the plan, for when its groups would not fit in memory.
+	Spill bool
+	// Counted gives each scan counters.
+	Counted bool
+
+	computed  bool // some subquery became a constant
+	ungrouped int  // scans of plain rows, which may have columns that only an absorbed filter used
+}
+
+// Plan rewrites a normalized plan. The result has no parameters, and reads the index only through Scan nodes.
+func (p *Planner) Plan(node plan.Node) plan.Node {
+	node = p.fold(node)
+	if !p.Off {
+		if p.computed {
+			node = rewrite.PlaceFilters(node)
+		}
+		if !isSimple(node) {
+			node = p.passSets(node)
+		}
+	}
+	if node = p.scans(node); p.ungrouped > 0 {
+		node = rewrite.Prune(node)
+	}
+	return node
+}
+
+// isSimple spots, cheaply, the usual short query: one table, and no subquery.
+func isSimple(node plan.Node) bool {
+	switch n := node.(type) {
+	case *plan.Read:
+		return true
+	case *plan.Aggregate:
+		return isSimple(n.Input)
+	case *plan.Sort:
+		return isSimple(n.Input)
+	case *plan.Filter:
+		return !n.Condition.Has(plan.IsSubquery) && isSimple(n.Input)
+	case *plan.Project:
+		for _, definition := range n.Definitions {
+			if definition.Expr.Has(plan.IsSubquery) {
+				return false
+			}
+		}
+		return isSimple(n.Input)
+	default:
+		return false
+	}
+}
+
+// scans turns reads into scans, and on the way up lets each absorb the filter, aggregate and limit above it.
+func (p *Planner) scans(node plan.Node) plan.Node {
+	node = plan.Rebuild(node, p.scans, p.scansInSubqueries)
+	if read, ok := node.(*plan.Read); ok && read.Table.Index != 0 {
+		return p.plainScan(read)
+	}
+	if p.Off {
+		return node
+	}
+	switch n := node.(type) {
+	case *plan.Filter:
+		return p.filter(n)
+	case *plan.Aggregate:
+		return p.aggregate(n)
+	case *plan.Sort:
+		return p.top(n)
+	case *plan.Distinct:
+		return plan.Rebuild(n, p.withoutDuplicates, plan.SameExpr)
+	case *plan.SetOperation:
+		if !n.All {
+			return plan.Rebuild(n, p.withoutDuplicates, plan.SameExpr)
+		}
+	}
+	return node
+}
+
+func (p *Planner) scansInSubqueries(e *plan.Expr) *plan.Expr {
+	return plan.Transform(e, func(e *plan.Expr) *plan.Expr {
+		switch {
+		case e.Query == nil:
+			return e
+		case e.Op == plan.Scalar || p.Off:
+			return e.WithQuery(p.scans(e.Query))
+		default:
+			return e.WithQuery(p.withoutDuplicates(p.scans(e.Query)))
+		}
+	})
+}
+
+var everyRow = []scan.Box{nil}
+
+func (p *Planner) plainScan(read *plan.Read) *plan.Scan {
+	p.ungrouped++
+	keys := make([]scan.Key, len(read.Fields))
+	for i, field := range read.Fields {
+		keys[i].Column = read.Table.Columns[field].Index
+	}
+	plain := &plan.Scan{
+		Table: read.Table, Output: read.Output,
+		Query: scan.Query{Table: read.Table.Index, Where: everyRow, Keys: keys},
+	}
+	if p.Counted {
+		plain.Counters = new(plan.Counters)
+	}
+	return plain
+}
+
+// asPlainScan returns a node that is a scan of a table's own rows.
+func asPlainScan(node plan.Node) (*plan.Scan, bool) {
+	plain, ok := node.(*plan.Scan)
+	return plain, ok && !plain.Query.Grouped
+}

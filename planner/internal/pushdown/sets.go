@@ -1,0 +1,153 @@
+package pushdown
+
+import (
+	"slices"
+
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/rewrite"
+)
+
+// passSets computes the small, selective side of a join or of a correlated subquery, and filters the side
+// that reads the index by the values found. The join itself stays, so the added filter cannot change a result.
+func (p *Planner) passSets(node plan.Node) plan.Node {
+	switch n := node.(type) {
+	case *plan.Join:
+		join := *n
+		if on := plan.Conjuncts(n.On); n.Kind != plan.Full {
+			join.Right = p.restrict(join.Right, on, &join.Left)
+			if n.Kind == plan.Inner {
+				join.Left = p.restrict(join.Left, on, &join.Right)
+			}
+		}
+		if n.Lateral {
+			join.Right = p.restrictCorrelated(join.Right, &join.Left)
+		}
+		node = &join
+	case *plan.Filter, *plan.Project:
+		input := plan.Inputs(n)[0]
+		node = plan.Rebuild(n, func(plan.Node) plan.Node { return input }, func(e *plan.Expr) *plan.Expr {
+			return plan.Transform(e, func(e *plan.Expr) *plan.Expr {
+				if e.Query == nil {
+					return e
+				}
+				return e.WithQuery(p.restrictCorrelated(e.Query, &input))
+			})
+		})
+	}
+	return plan.MapInputs(node, p.passSets)
+}
+
+// restrictCorrelated restricts each filter of a subquery by the values that the enclosing rows have.
+func (p *Planner) restrictCorrelated(node plan.Node, outer *plan.Node) plan.Node {
+	node = plan.MapInputs(node, func(input plan.Node) plan.Node { return p.restrictCorrelated(input, outer) })
+	if filter, ok := node.(*plan.Filter); ok {
+		if input := p.restrict(filter.Input, plan.Conjuncts(filter.Condition), outer); input != filter.Input {
+			return rewrite.PlaceFilters(plan.Where(input, filter.Condition))
+		}
+	}
+	return node
+}
+
+// restrict filters target by each equality that ties one of its columns to source, which it may replace by its rows.
+func (p *Planner) restrict(target plan.Node, conditions []*plan.Expr, source *plan.Node) plan.Node {
+	if !plan.ReadsIndex(target) {
+		return target
+	}
+	var sets []*plan.Expr
+	for _, condition := range conditions {
+		if condition.Op != plan.Compare || condition.Comparison != plan.Equal {
+			continue
+		}
+		for side, own := range condition.Args {
+			other := condition.Args[1-side]
+			if !slices.Contains(target.Columns(), own.SoleColumn()) || other.Op == plan.Const || !other.UsesOnly((*source).Columns()) {
+				continue
+			}
+			if values, ok := p.valuesOf(other, source); ok {
+				sets = append(sets, plan.NewAnyOf(plan.Equal, own, values))
+			}
+		}
+	}
+	if len(sets) == 0 {
+		return target
+	}
+	return rewrite.PlaceFilters(plan.Where(target, sets...))
+}
+
+// maxUnhashed bounds a set of values of a type that can only be searched one by one.
+const maxUnhashed = 64
+
+// valuesOf returns a superset of the values, but for NULL, that an expression has over a node's rows.
+func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool) {
+	if _, computed := (*node).(*plan.Rows); !computed && isSmall(*node) && isSelective(*node) && plan.SelfContained(*node) {
+		if rows, complete, err := p.Compute(*node, maxComputedRows); complete && err == nil {
+			*node = &plan.Rows{Rows: rows, Output: (*node).Columns()}
+		}
+	}
+	switch n := (*node).(type) {
+	case *plan.Rows:
+		return p.distinctValues(e, n)
+	case *plan.Join:
+		join := *n
+		*node = &join
+		for _, side := range []*plan.Node{&join.Left, &join.Right} {
+			if columns := (*side).Columns(); e.UsesOnly(columns) && e.NullWith(columns) {
+				return p.valuesOf(e, side)
+			}
+		}
+	}
+	return nil, false
+}
+
+func (p *Planner) distinctValues(e *plan.Expr, rows *plan.Rows) ([]sqltype.Value, bool) {
+	evaluate := p.Compile(e, rows.Output)
+	values := make([]sqltype.Value, 0, len(rows.Rows))
+	for _, row := range rows.Rows {
+		value, err := evaluate(row)
+		if err != nil {
+			return nil, false
+		}
+		if value != nil {
+			values = append(values, value)
+		}
+	}
+	slices.SortFunc(values, sqltype.Compare)
+	values = slices.CompactFunc(values, func(a, b sqltype.Value) bool { return sqltype.Compare(a, b) == 0 })
+	return values, len(values) <= maxUnhashed || e.Type.Kind == sqltype.IntKind || e.Type.Kind == sqltype.TextKind
+}
+
+// isSmall guesses whether a node has few enough rows to be worth computing while planning.
+func isSmall(node plan.Node) bool {
+	switch n := node.(type) {
+	case *plan.Read:
+		return n.Table.Index == 0
+	case *plan.Aggregate:
+		if len(n.Keys) <= 2 {
+			return true
+		}
+	case *plan.Sort:
+		if n.Limit != nil {
+			return true
+		}
+	case *plan.Join:
+		if n.On == nil && !n.Lateral {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !isSmall(input) })
+}
+
+// isSelective reports whether a node may have fewer values than a whole table.
+func isSelective(node plan.Node) bool {
+	return plan.AnyNode(node, func(node plan.Node) bool {
+		switch n := node.(type) {
+		case *plan.Filter, *plan.Values, *plan.Rows:
+			return true
+		case *plan.Sort:
+			return n.Limit != nil
+		default:
+			return false
+		}
+	})
+}

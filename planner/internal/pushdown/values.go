@@ -1,0 +1,168 @@
+package pushdown
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"ridewire/internal/scan"
+	"ridewire/internal/sqltype"
+	"ridewire/planner/internal/dictionary"
+	"ridewire/planner/internal/plan"
+)
+
+// maxEnumerated bounds the values of a column that a condition is tried on one by one.
+const maxEnumerated = 1 << 20
+
+// A tableColumn is a column of the plan together with the index's column that fills it.
+type tableColumn struct {
+	column *plan.Column
+	source scan.Column
+}
+
+func (t tableFilter) codes(source scan.Column) scan.Range {
+	return dictionary.Codes(t.Snapshot, t.plain.Query.Table, source)
+}
+
+// domain returns every code that a column may hold.
+func (t tableFilter) domain(source scan.Column) scan.Set {
+	codes := t.codes(source)
+	domain := scan.Between(codes.First, codes.Last)
+	if source == scan.Direction {
+		return domain.Union(scan.SetOf(scan.Null))
+	}
+	return domain
+}
+
+// valuesWhere returns the codes of one column for which a condition on it alone has the given truth.
+func (t tableFilter) valuesWhere(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
+	if e.Op == plan.IsNull && e.Args[0].Op == plan.Ref && c.source != scan.Direction {
+		if truth {
+			return scan.Condition{}, true
+		}
+		return scan.Condition{Column: c.source, In: t.domain(c.source)}, true
+	}
+	if condition, ok := t.searchValues(e, truth, c); ok {
+		return condition, true
+	}
+	return t.enumerateValues(e, truth, c)
+}
+
+// enumerateValues tries the condition on each value of the column, or on each bucket of a time that it can tell apart.
+func (t tableFilter) enumerateValues(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
+	key := keyFor(c.source, grainOf(e, c.column, exact))
+	step, codes := max(key.Bucket, 1), t.codes(key.Column)
+	if (codes.Last-codes.First)/step >= maxEnumerated || c.source == scan.TripNo {
+		return scan.Condition{}, false
+	}
+	decode := dictionary.Of(t.Snapshot, key.Column, c.column.Type)
+	test, row := t.Compile(e, []*plan.Column{c.column}), []sqltype.Value{nil}
+	var set scan.Set
+	try := func(codes scan.Range) bool {
+		row[0] = decode(codes.First)
+		result, err := test(row)
+		if result == truth {
+			set = set.Append(codes)
+		}
+		// The value that fails may be in no row, so the error is left for the rows to raise.
+		return err == nil && t.Context.Context.Err() == nil
+	}
+	ok := c.source != scan.Direction || try(scan.Range{First: scan.Null, Last: scan.Null})
+	for code := codes.First - (codes.First%step+step)%step; ok && code <= codes.Last; code += step {
+		ok = try(scan.Range{First: code, Last: code + step - 1})
+	}
+	return scan.Condition{Column: key.Column, In: set}, ok
+}
+
+// searchValues answers, by binary search, the comparison of constants with something that rises with the column.
+func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
+	operand, comparison, constants, ok := comparedWithConstants(e)
+	if !ok || c.source == scan.Direction {
+		return scan.Condition{}, false
+	}
+	source, ok := t.risesWith(operand, c.source, constants)
+	if !ok {
+		return scan.Condition{}, false
+	}
+	codes, decode := t.codes(source), dictionary.Of(t.Snapshot, source, c.column.Type)
+	evaluate, row := t.Compile(operand, []*plan.Column{c.column}), []sqltype.Value{nil}
+	firstAbove := func(from int64, constant sqltype.Value, order int) int64 {
+		return from + int64(sort.Search(int(codes.Last-from+1), func(i int) bool {
+			row[0] = decode(from + int64(i))
+			value, err := evaluate(row)
+			ok = ok && err == nil
+			return err == nil && sqltype.Compare(value, constant) > order
+		}))
+	}
+	var ranges scan.Set
+	hasNull := false
+	for _, constant := range constants {
+		if constant == nil {
+			hasNull = true
+			continue
+		}
+		equal := firstAbove(codes.First, constant, -1)
+		greater := firstAbove(equal, constant, 0)
+		for order, r := range [...]scan.Range{{First: codes.First, Last: equal - 1}, {First: equal, Last: greater - 1}, {First: greater, Last: codes.Last}} {
+			if r.First <= r.Last && comparison.Holds(order-1) {
+				ranges = append(ranges, r)
+			}
+		}
+	}
+	if len(ranges) > 1 {
+		ranges = ranges.Union(nil) // sorts and merges them
+	}
+	switch {
+	case truth:
+	case hasNull && comparison != plan.NotDistinct:
+		ranges = nil
+	default:
+		ranges = ranges.Complement().Intersect(t.domain(source))
+	}
+	return scan.Condition{Column: source, In: ranges}, ok
+}
+
+// comparedWithConstants reads an expression as "operand comparison ANY (constants)".
+func comparedWithConstants(e *plan.Expr) (operand *plan.Expr, comparison plan.Comparison, constants []sqltype.Value, ok bool) {
+	switch {
+	case e.Op == plan.Compare && e.Args[1].Op == plan.Const:
+		return e.Args[0], e.Comparison, []sqltype.Value{e.Args[1].Value}, true
+	case e.Op == plan.Compare && e.Args[0].Op == plan.Const:
+		return e.Args[1], e.Comparison.Mirrored(), []sqltype.Value{e.Args[0].Value}, true
+	case e.Op == plan.AnyElement && e.Args[1].Op == plan.Const && e.Args[1].Value != nil:
+		return e.Args[0], e.Comparison, e.Args[1].Value.([]sqltype.Value), true
+	default:
+		return nil, 0, nil, false
+	}
+}
+
+// risesWith returns the index's column whose codes put an expression in order, as far as the constants can tell.
+func (t tableFilter) risesWith(e *plan.Expr, source scan.Column, constants []sqltype.Value) (scan.Column, bool) {
+	if e.Op == plan.Ref {
+		return source, true
+	}
+	if !e.IsCast() || e.Args[0].Op != plan.Ref {
+		return 0, false
+	}
+	switch from, to := e.Args[0].Type, e.Type; {
+	case e.Relabels(), plan.IsInteger(from) && (to == sqltype.Numeric || to == sqltype.Float8):
+		return source, true
+	case from == sqltype.Date && (to == sqltype.Timestamp || to == sqltype.TimestampTZ), from == sqltype.Timestamp && to == sqltype.Date:
+		return source, true
+	case source == scan.DepartureTime && to == sqltype.Time:
+		return scan.TimeOfDay, true
+	case from == sqltype.Timestamp && to == sqltype.TimestampTZ:
+		return source, !slices.ContainsFunc(constants, t.nearClockChange)
+	default:
+		return 0, false
+	}
+}
+
+// nearClockChange reports whether an instant is close to one where local times are out of order.
+func (t tableFilter) nearClockChange(instant sqltype.Value) bool {
+	micros, _ := instant.(int64)
+	at := time.UnixMicro(micros).In(t.Env.TimeZone)
+	_, before := at.Add(-25 * time.Hour).Zone()
+	_, after := at.Add(25 * time.Hour).Zone()
+	return before != after
+}

@@ -1,0 +1,141 @@
+-- no row gives NULL sums and zero counts
+SELECT sum(load), count(*), count(load), avg(load), min(load), max(departure_time), sum(load + 1), sum(2) FROM journey_load WHERE stop_id = '?'
+
+-- no row and a constant
+SELECT sum(2), max(3), count(1) FROM stop_boardings WHERE false
+
+-- NULL is neither in a set nor outside it
+SELECT count(*) FILTER (WHERE true), sum(boardings) FROM stop_boardings WHERE NOT (direction_id = 0 OR stop_position > 3)
+
+-- NOT IN with a NULL
+SELECT count(*) FROM stop_boardings WHERE stop_id NOT IN (SELECT parent_station FROM stops)
+
+-- IS DISTINCT FROM
+SELECT direction_id, count(direction_id), count(*) FROM journeys WHERE direction_id IS DISTINCT FROM 1 AND line_id IS NOT NULL GROUP BY 1
+
+-- overlapping alternatives count once
+SELECT sum(alightings), count(*) FROM stop_boardings WHERE stop_id < 'B' OR departure_hour > 9 AND journey_no <> 2 OR boardings >= 1 OR route_id = 'M'
+
+-- bounds between values
+SELECT count(*) FROM journey_load WHERE load > 0.5 AND stop_position <= 3.7::float8 AND service_date < timestamp '2025-03-02 00:00:01' AND stop_id >= '1'
+
+-- bounds between seconds
+SELECT count(*) FROM stop_boardings WHERE departure_time >= '2025-02-28 07:00:00.5' AND departure_time::time < '09:00:00.25'
+
+-- an instant next to a change of clocks
+SELECT count(*), min(departure_time) FROM stop_boardings WHERE departure_time >= timestamptz '2025-03-09 01:20'
+
+-- a condition that fails on a value no row has
+SELECT count(*) FROM stop_boardings WHERE boardings > 0 AND 100 / boardings > 30
+
+-- error where a row has it
+SELECT count(*) FROM stop_boardings WHERE 100 / boardings > 30
+
+-- conditions on parts of a time
+SELECT count(*) FROM stop_boardings WHERE extract(isodow FROM departure_time) IN (4, 5, 7) AND extract(minute FROM departure_time) < 20 AND to_char(departure_time, 'HH24') <> '07'
+
+-- buckets off the hour
+SELECT date_bin('50 minutes', departure_time, '2025-01-01 00:07:30'), sum(boardings) FROM stop_boardings GROUP BY 1
+
+-- a day that starts at four
+SELECT (departure_time - interval '4 hours 30 minutes')::date, date_trunc('hour', departure_time)::time, count(*) FROM journey_load GROUP BY 1, 2
+
+-- buckets in other zones
+SELECT date_trunc('day', departure_time AT TIME ZONE 'Asia/Kathmandu'), extract(hour FROM departure_time::timestamptz), sum(trips) FROM od_counts GROUP BY 1, 2
+
+-- buckets of the epoch
+SELECT to_timestamp(floor(extract(epoch FROM departure_time) / 900) * 900), count(*) FROM transfer_counts GROUP BY 1
+
+-- periods of the day
+SELECT CASE WHEN departure_time::time < '06:45' THEN 'early' WHEN departure_time::time >= '16:10' THEN 'late' END, to_char(departure_time, 'Dy'), avg(load) FROM journey_load GROUP BY 1, 2
+
+-- buckets of arrivals
+SELECT extract(hour FROM arrival_time), max(arrival_time::date), count(*) FROM trip_legs WHERE arrival_time::time > '05:00' GROUP BY 1
+
+-- linear sums
+SELECT route_id, sum(boardings - alightings), sum(boardings * stop_position), sum(2 * alightings + 1), avg(boardings * 1.5), sum(boardings / 4.0), sum(boardings::float8 / 3), sum(boardings::bigint) FROM stop_boardings GROUP BY 1
+
+-- sums that are not linear
+SELECT route_id, sum(boardings / 2), sum(boardings::bigint * alightings), sum(abs(alightings - 1)), sum(CASE WHEN boardings > 0 THEN alightings END), max(boardings + alightings) FROM stop_boardings GROUP BY 1
+
+-- conditional sums keep their scale
+SELECT line_id, sum(CASE WHEN departure_hour < 8 THEN load ELSE 0.0 END), count(CASE WHEN departure_hour < 8 THEN load END), avg(load) FILTER (WHERE stop_position = 2), min(load) FILTER (WHERE journey_no > 5) FROM journey_load GROUP BY 1
+
+-- sums of keys and intervals
+SELECT sum(direction_id), avg(direction_id), avg(departure_hour), sum(stop_position * interval '1 minute'), avg(departure_time - service_date::timestamp) FROM stop_boardings
+
+-- weighted aggregates
+SELECT route_id, percentile_disc(0.3) WITHIN GROUP (ORDER BY load DESC), percentile_cont(ARRAY[0.5, 0.95]) WITHIN GROUP (ORDER BY load), mode() WITHIN GROUP (ORDER BY load), var_samp(load), corr(load, stop_position), bool_or(load < 0) FROM journey_load GROUP BY 1
+
+-- lists repeat their rows
+SELECT origin_route_id, string_agg(destination_route_id, ',' ORDER BY destination_route_id), array_agg(DISTINCT origin_stop_id) FROM od_counts GROUP BY 1
+
+-- a join that multiplies both sides
+SELECT b.route_id, count(*), sum(b.boardings), avg(l.load), min(l.load) FROM stop_boardings b JOIN journey_load l USING (stop_id, departure_hour) WHERE b.service_date = '2025-02-27' GROUP BY 1
+
+-- a full join of two scans
+SELECT count(*), count(o.trips), count(t.transfers), sum(o.trips), sum(coalesce(t.transfers, 7)) FROM od_counts o FULL JOIN transfer_counts t ON t.to_stop_id = o.origin_stop_id AND t.departure_hour = o.departure_hour + 1
+
+-- constants of a padded subquery stay NULL
+SELECT s.stop_id, sum(b.one), count(b.riders), sum(b.riders) FROM stops s LEFT JOIN (SELECT stop_id, 1 AS one, coalesce(boardings, 5) AS riders FROM stop_boardings WHERE route_id = 'M') b USING (stop_id) GROUP BY 1
+
+-- a filter on the padded side
+SELECT count(*), sum(b.boardings) FROM stop_boardings b LEFT JOIN stops s ON s.stop_id = b.stop_id AND s.zone_id = 'A' WHERE s.stop_name IS NULL
+
+-- a filter in ON keeps the preserved side
+SELECT r.route_id, count(j.line_id), count(*) FROM routes r LEFT JOIN journeys j ON j.route_id = r.route_id AND r.route_type = 3 GROUP BY 1
+
+-- sets through two joins
+SELECT l.line_id, sum(load) FROM journey_load JOIN lines l USING (line_id) JOIN routes r ON r.route_id = l.route_id WHERE r.route_short_name = '27' GROUP BY 1
+
+-- sets from both sides of a cross join
+SELECT sum(trips) FROM stops o, stops d, od_counts WHERE o.zone_id = 'A' AND d.stop_name LIKE 'M%' AND o.stop_id = origin_stop_id AND d.stop_id = destination_stop_id
+
+-- the first few, joined back
+WITH busiest AS (SELECT stop_id, sum(boardings) AS n FROM stop_boardings GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 3)
+SELECT stop_id, n, departure_hour, sum(alightings), (SELECT min(n) FROM busiest) FROM busiest JOIN stop_boardings USING (stop_id) GROUP BY 1, 2, 3
+
+-- a lateral top
+SELECT s.stop_id, d.* FROM stops s LEFT JOIN LATERAL (SELECT destination_stop_id, sum(trips) FROM od_counts WHERE origin_stop_id = s.stop_id GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 2) d ON true WHERE s.zone_id = 'B2'
+
+-- a lateral that reads a measure
+SELECT sum(g), count(*) FROM od_counts, LATERAL generate_series(1, trips) g
+
+-- correlated tests
+SELECT route_id, sum(trips) FROM od_counts o JOIN routes ON route_id = origin_route_id WHERE EXISTS (SELECT FROM transfer_counts t WHERE t.to_stop_id = o.origin_stop_id AND t.departure_time > o.departure_time) GROUP BY 1
+
+-- pairs from a subquery
+SELECT count(*) FROM stop_boardings WHERE (line_id, stop_position) IN (SELECT line_id, stop_count FROM lines)
+
+-- a filter stays above grouping sets and windows
+SELECT * FROM (SELECT route_id, direction_id, sum(boardings), rank() OVER (PARTITION BY route_id ORDER BY sum(boardings)) FROM stop_boardings GROUP BY CUBE (1, 2)) t WHERE direction_id IS NULL AND route_id IS DISTINCT FROM 'M'
+
+-- a filter stays above a limit
+SELECT * FROM (SELECT DISTINCT stop_id FROM stop_boardings ORDER BY 1 LIMIT 5) t WHERE stop_id > '2'
+
+-- the first rows of a table
+SELECT load, line_id, service_date, journey_no, stop_position FROM journey_load WHERE route_id <> 'M' ORDER BY load DESC, 2, 3, 4, 5 LIMIT 7 OFFSET 2
+
+-- the earliest rows of a table
+SELECT departure_time, line_id FROM journeys ORDER BY 1, 2 LIMIT 40
+
+-- ties at the top
+SELECT origin_stop_id, destination_stop_id, count(*) FROM od_counts GROUP BY 1, 2 ORDER BY 3 DESC FETCH FIRST 5 ROWS WITH TIES
+
+-- the first of each group
+SELECT DISTINCT ON (line_id) line_id, load, stop_position FROM journey_load ORDER BY line_id, load DESC, stop_position
+
+-- sets of keys
+SELECT stop_id FROM stop_boardings WHERE boardings > 1 EXCEPT SELECT to_stop_id FROM transfer_counts WHERE to_route_id = 'M'
+
+-- an aggregate of a union
+SELECT kind, stop, sum(n), count(*), avg(n) FROM (SELECT 'on' AS kind, origin_stop_id AS stop, trips AS n FROM od_counts UNION ALL SELECT 'off', stop_id, alightings FROM stop_boardings) t WHERE stop <> 'A' GROUP BY 1, 2
+
+-- a subquery that is never needed
+SELECT CASE WHEN stop_id IS NULL THEN (SELECT stop_id FROM stops) END FROM stops
+
+-- error from a subquery of many rows
+SELECT count(*) FROM journeys WHERE line_id = (SELECT line_id FROM lines)
+
+-- each row draws its own random number
+SELECT count(DISTINCT random()) = count(*) FROM journeys
