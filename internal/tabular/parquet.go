@@ -38,9 +38,12 @@ func (f *File) parquetTable(ctx context.Context) (table *Table, err error) {
 func convertParquet(file *parquet.File) *converted {
 	var header []byte
 	var printers []printer
-	for _, path := range file.Schema().Columns() {
+	for column, path := range file.Schema().Columns() {
+		if column > 0 {
+			header = append(header, ',')
+		}
 		leaf, _ := file.Schema().Lookup(path...)
-		header = append(appendCell(header, []byte(strings.Join(path, "."))), ',')
+		header = appendCell(header, []byte(strings.Join(path, ".")))
 		printers = append(printers, printerFor(leaf.Node.Type()))
 	}
 	reader, rows := parquet.NewReader(file), make([]parquet.Row, 256)
@@ -51,10 +54,12 @@ func convertParquet(file *parquet.File) *converted {
 		}
 		for _, row := range rows[:n] {
 			for column, values := range row.Range {
+				if column > 0 {
+					dst = append(dst, ',')
+				}
 				if !values[0].IsNull() { // of a list, only the first is read
 					dst = printers[column](dst, values[0])
 				}
-				dst = append(dst, ',')
 			}
 			dst = append(dst, '\n')
 		}
