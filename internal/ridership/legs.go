@@ -102,8 +102,10 @@ func (w *worker) tapTime() tapTime {
 	}
 	w.tally.seen.include(tap.date)
 	// With a feed of another period every id may be unknown, and this is the cause to report.
-	if tap.isServiceDate && !w.network.dates.covers(tap.date) {
+	if dates := w.network.dates; tap.isServiceDate && !dates.covers(tap.date) {
 		w.fail(outsideCalendar, serviceDate)
+	} else if tap.date < dates.first-1 || tap.date > dates.last+1+transit.Date(w.network.times.high/secondsPerDay) {
+		w.fail(outsideCalendar, boardingTime)
 	}
 	return tap
 }
