@@ -5,6 +5,7 @@
 package folder
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"errors"
@@ -161,13 +162,16 @@ func (w *Writer) Commit(segments []Segment) error {
 	if err := w.disk.SyncFolder(w.Dir); err != nil {
 		return err
 	}
-	if err := w.install(manifestName, [][]byte{data}); err != nil {
-		return err
+	if err = w.install(manifestName, [][]byte{data}); err == nil {
+		err = w.disk.SyncFolder(w.Dir)
 	}
-	if err := w.disk.SyncFolder(w.Dir); err != nil {
+	if err == nil {
+		return nil
+	}
+	if found, _ := ReadManifest(w.Dir); bytes.Equal(found, data) {
 		return fmt.Errorf("%s has been changed, but a power cut could still undo that: %w", w.Dir, err)
 	}
-	return nil
+	return err
 }
 
 // Close clears what the manifest does not list, and lets other writers in.
