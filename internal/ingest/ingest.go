@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"ridewire/index"
 	"ridewire/internal/gtfs"
 	"ridewire/internal/progress"
 	"ridewire/internal/ridership"
@@ -34,8 +35,9 @@ type Options struct {
 	TimeZone     *time.Location // nil for the agency's
 	MaxTapGap    time.Duration  // 0 for DefaultMaxTapGap
 	MaxRejected  Allowance      // the zero value allows none
-	Rejects      string         // the file for rejected rows
-	Progress     io.Writer      // shows bars if it is a terminal
+	Rejects      string         // the file for rejected rows; empty for STORE.rejects.csv, if there are any
+	Index        index.Options
+	Progress     io.Writer // shows bars if it is a terminal
 }
 
 // destination is the part of index.Build that takes a build's data.
@@ -54,9 +56,7 @@ func load(ctx context.Context, to destination, options Options, rejects rejectsF
 	defer opener.Close()
 
 	bar := progress.Start(options.Progress, "Reading the feed", 0)
-	opener.OnRead = bar.Add
 	feed, err := gtfs.Open(ctx, opener, options.GTFS, warnings)
-	opener.OnRead = nil
 	if bar.Finish(); err != nil {
 		return report, err
 	}
