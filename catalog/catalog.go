@@ -5,6 +5,7 @@ import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/system"
+	"ridewire/index"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -14,9 +15,6 @@ type Table = relation.Table
 
 // Column is a column's declaration.
 type Column = relation.Column
-
-// Snapshot is what the catalog reads of an *index.Snapshot.
-type Snapshot = relation.Snapshot
 
 // Tables returns the tables of every schema, which the caller must not change.
 func Tables() []*Table { return system.Tables }
@@ -30,7 +28,7 @@ func Lookup(schema, name string, env *sqltype.Env) *Table {
 }
 
 // ObjectsOf returns what a statement's Env.Objects holds while it reads the snapshot.
-func ObjectsOf(snapshot Snapshot) sqltype.Objects { return system.Objects{Snapshot: snapshot} }
+func ObjectsOf(snapshot *index.Snapshot) sqltype.Objects { return system.Objects{Snapshot: snapshot} }
 
 // HasSchema reports whether a schema exists.
 func HasSchema(name string) bool { return names.Schemas[name] != 0 }

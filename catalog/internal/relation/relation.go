@@ -2,9 +2,9 @@
 package relation
 
 import (
+	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sqltype"
-	"ridewire/internal/transit"
 )
 
 // Table is a table's declaration.
@@ -15,7 +15,7 @@ type Table struct {
 	// Index is the index's table that yields the rows, or 0 when Rows does.
 	Index scan.Table
 	// Rows returns every row. They may be shared between callers, who must not change them.
-	Rows func(Snapshot, *sqltype.Env) [][]sqltype.Value
+	Rows func(*index.Snapshot, *sqltype.Env) [][]sqltype.Value
 	// View is true for a system relation that PostgreSQL defines as a view.
 	View bool
 }
@@ -39,10 +39,3 @@ const (
 	PGCatalog         = "pg_catalog"
 	InformationSchema = "information_schema"
 )
-
-// Snapshot is what the catalog reads of an *index.Snapshot.
-type Snapshot interface {
-	Network() *transit.Network
-	RowCount(scan.Table) int64
-	Memo(key any, compute func() any) any
-}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqltype"
 	"ridewire/internal/transit"
 )
@@ -12,9 +13,9 @@ type rows = [][]sqltype.Value
 
 type memoKey string
 
-func memoized(table memoKey, compute func(*transit.Network) rows) func(relation.Snapshot, *sqltype.Env) rows {
+func memoized(table memoKey, compute func(*transit.Network) rows) func(*index.Snapshot, *sqltype.Env) rows {
 	var key any = table
-	return func(snapshot relation.Snapshot, _ *sqltype.Env) rows {
+	return func(snapshot *index.Snapshot, _ *sqltype.Env) rows {
 		return snapshot.Memo(key, func() any { return compute(snapshot.Network()) }).(rows)
 	}
 }
@@ -77,7 +78,7 @@ func integer(n int32) sqltype.Value {
 }
 
 // RowCount returns how many rows one of the ten tables has.
-func RowCount(snapshot relation.Snapshot, table *relation.Table) int64 {
+func RowCount(snapshot *index.Snapshot, table *relation.Table) int64 {
 	if table.Index != 0 {
 		return snapshot.RowCount(table.Index)
 	}

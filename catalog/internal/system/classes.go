@@ -7,6 +7,7 @@ import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
+	"ridewire/index"
 	"ridewire/internal/sqltype"
 )
 
@@ -19,7 +20,7 @@ var (
 	everyoneReads = array(ownerName+"=r/"+ownerName, "=r/"+ownerName)
 )
 
-func namespaceRows(relation.Snapshot) []row {
+func namespaceRows(*index.Snapshot) []row {
 	return each(schemaNames, func(name string) row {
 		return row{
 			"oid": names.Schemas[name], "nspname": name, "nspowner": ownerOID, "nspacl": array(ownerName+"=U/"+ownerName, "=U/"+ownerName),
@@ -28,25 +29,14 @@ func namespaceRows(relation.Snapshot) []row {
 }
 
 // rowCount returns how many rows a table has, or -1, PostgreSQL's "not known", for a system table.
-func rowCount(snapshot relation.Snapshot, table *relation.Table) int64 {
+func rowCount(snapshot *index.Snapshot, table *relation.Table) int64 {
 	if table.Schema != relation.Public {
 		return -1
 	}
 	return ridership.RowCount(snapshot, table)
 }
 
-// plainSize estimates the bytes that a table's rows take when read out. Several tables share each index, so none
-// has a stored size of its own; and a client that plans with this, as postgres_fdw does, wants the cost of a full read.
-func plainSize(snapshot relation.Snapshot, table *relation.Table) int64 {
-	const typicalText = 12
-	width := int64(0)
-	for _, column := range table.Columns {
-		width += int64(pick(column.Type.Len > 0, column.Type.Len, typicalText))
-	}
-	return (max(rowCount(snapshot, table), 0)*width + pageSize - 1) / pageSize * pageSize
-}
-
-func classRows(snapshot relation.Snapshot) []row {
+func classRows(snapshot *index.Snapshot) []row {
 	class := func(table *relation.Table) row {
 		return row{
 			"relnamespace": namespaceOf(table), "relowner": ownerOID, "relpersistence": "p", "relispopulated": true,
@@ -56,7 +46,7 @@ func classRows(snapshot relation.Snapshot) []row {
 	tables := each(Tables, func(t *relation.Table) row {
 		return class(t).with(row{
 			"oid": t.OID, "relname": t.Name, "relkind": pick(t.View, "v", "r"), "relam": pick(t.View, 0, heapOID),
-			"relnatts": len(shown(t)), "relpages": plainSize(snapshot, t) / pageSize, "relacl": everyoneReads,
+			"relnatts": len(shown(t)), "relpages": storedSize(snapshot, t) / pageSize, "relacl": everyoneReads,
 			"relhasindex": primaryKeyOf(t) != nil, "relhastriggers": inForeignKey(t), "relreplident": pick(t.Schema == relation.Public, "d", "n"),
 		})
 	})
@@ -65,7 +55,7 @@ func classRows(snapshot relation.Snapshot) []row {
 	})...)
 }
 
-func attributeRows(relation.Snapshot) []row {
+func attributeRows(*index.Snapshot) []row {
 	attribute := func(owner any, number int, column relation.Column) row {
 		t := column.Type
 		return row{
@@ -83,7 +73,7 @@ func attributeRows(relation.Snapshot) []row {
 	return append(rows, each(primaryKeys, func(k *key) row { return attribute(k.indexOID(), 1, k.column()) })...)
 }
 
-func descriptionRows(relation.Snapshot) []row {
+func descriptionRows(*index.Snapshot) []row {
 	var rows []row
 	describe := func(catalog string, object any, column int, comment string) {
 		if comment != "" {
@@ -104,7 +94,7 @@ func descriptionRows(relation.Snapshot) []row {
 
 func isView(t *relation.Table) bool { return t.View }
 
-func tableViewRows(relation.Snapshot) []row {
+func tableViewRows(*index.Snapshot) []row {
 	return each(tablesWhere(func(t *relation.Table) bool { return !t.View }), func(t *relation.Table) row {
 		return row{
 			"schemaname": t.Schema, "tablename": t.Name, "tableowner": ownerName,
@@ -113,7 +103,7 @@ func tableViewRows(relation.Snapshot) []row {
 	})
 }
 
-func viewViewRows(relation.Snapshot) []row {
+func viewViewRows(*index.Snapshot) []row {
 	return each(tablesWhere(isView), func(t *relation.Table) row {
 		return row{"schemaname": t.Schema, "viewname": t.Name, "viewowner": ownerName}
 	})
@@ -124,19 +114,19 @@ func identity(t *relation.Table) row {
 }
 
 // statisticsRows leaves NULL what is not counted.
-func statisticsRows(snapshot relation.Snapshot) []row {
+func statisticsRows(snapshot *index.Snapshot) []row {
 	return each(ridership.Tables, func(t *relation.Table) row {
 		return identity(t).with(row{"n_live_tup": rowCount(snapshot, t), "n_dead_tup": 0})
 	})
 }
 
-func statisticsIORows(relation.Snapshot) []row { return each(ridership.Tables, identity) }
+func statisticsIORows(*index.Snapshot) []row { return each(ridership.Tables, identity) }
 
 var collationOIDs = map[string]int{"default": defaultCollationOID, "C": cCollationOID, "POSIX": 951, "ucs_basic": 12340, "C.utf8": 12341}
 
 func collationNames() []string { return slices.Sorted(maps.Keys(collationOIDs)) }
 
-func collationRows(relation.Snapshot) []row {
+func collationRows(*index.Snapshot) []row {
 	return each(collationNames(), func(name string) row {
 		locale := when(name != "default", pick(name == "ucs_basic", "C", name))
 		return row{

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -71,7 +72,7 @@ func always(result value) func(*call, []value) value {
 	return func(*call, []value) value { return result }
 }
 
-func setFunction(name, argTypes string, returns *sqltype.Type, rows func(args []value) []value) {
+func setFunction(name, argTypes string, returns *sqltype.Type, rows func(args []value) []value) *sqlfunc.Func {
 	f := add(name, argTypes, returns)
 	f.Kind = sqlfunc.SetReturning
 	f.Rows = func(_ *call, args []value) iter.Seq2[value, error] {
@@ -84,6 +85,7 @@ func setFunction(name, argTypes string, returns *sqltype.Type, rows func(args []
 			}
 		}
 	}
+	return f
 }
 
 // record returns the type of a row whose fields are written name:type.
@@ -96,4 +98,4 @@ func record(fields string) *sqltype.Type {
 	return sqltype.RecordOf(list)
 }
 
-func snapshotOf(c *call) relation.Snapshot { return c.Env.Objects.(Objects).Snapshot }
+func snapshotOf(c *call) *index.Snapshot { return c.Env.Objects.(Objects).Snapshot }

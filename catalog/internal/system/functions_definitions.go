@@ -122,7 +122,7 @@ func declareAbsentFeatures() {
 	function("pg_my_temp_schema", "", sqltype.OID, always(int64(0)))
 	function("pg_partition_root", "regclass", sqltype.RegClass, always(nil))
 	none := func([]value) []value { return nil }
-	setFunction("pg_partition_ancestors", "regclass", sqltype.RegClass, none)
+	setFunction("pg_partition_ancestors", "regclass", sqltype.RegClass, none).Column = "relid"
 	setFunction("pg_partition_tree", "regclass", record("relid:regclass parentrelid:regclass isleaf:bool level:int4"), none)
 }
 

@@ -2,12 +2,57 @@ package system
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 
+	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
+	"ridewire/index"
+	"ridewire/internal/scan"
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqltype"
 )
+
+// structureOf names the structure of the store that answers for a table.
+func structureOf(table *relation.Table) string {
+	switch table.Index {
+	case scan.StopBoardings, scan.JourneyLoad:
+		return "AcumM"
+	case scan.TripLegs, scan.ODCounts, scan.TransferCounts:
+		return "TTCTR"
+	}
+	return "network"
+}
+
+type sizesKey struct{}
+
+// structureSizes returns the bytes of each structure. A damaged store has none, so that its tables can still be listed.
+func structureSizes(snapshot *index.Snapshot) map[string]int64 {
+	return snapshot.Memo(sizesKey{}, func() any {
+		sizes := map[string]int64{}
+		if contents, err := snapshot.Contents(); err == nil {
+			for _, size := range contents.Sizes {
+				sizes[size.Structure] += size.Bytes
+			}
+		}
+		return sizes
+	}).(map[string]int64)
+}
+
+// storedSize returns a table's share, by rows, of the structure that it has in common with others, in whole pages.
+func storedSize(snapshot *index.Snapshot, table *relation.Table) int64 {
+	own, all := rowCount(snapshot, table), int64(0)
+	if own <= 0 {
+		return 0
+	}
+	for _, other := range ridership.Tables {
+		if structureOf(other) == structureOf(table) {
+			all += rowCount(snapshot, other)
+		}
+	}
+	share := float64(structureSizes(snapshot)[structureOf(table)]) * float64(own) / float64(all)
+	return int64(math.Ceil(share/pageSize)) * pageSize
+}
 
 func declareSizes() {
 	size := func(c *call, args []value) value {
@@ -17,7 +62,7 @@ func declareSizes() {
 		case found.index != nil, len(args) > 1 && args[1] != "main":
 			return int64(0)
 		default:
-			return plainSize(snapshotOf(c), found.table)
+			return storedSize(snapshotOf(c), found.table)
 		}
 	}
 	function("pg_relation_size", "regclass | regclass text", sqltype.Int8, size)
@@ -30,8 +75,8 @@ func declareSizes() {
 	for _, name := range []string{"pg_database_size", "pg_tablespace_size"} {
 		function(name, "oid | name", sqltype.Int8, func(c *call, _ []value) value {
 			total := int64(0)
-			for _, table := range ridership.Tables {
-				total += plainSize(snapshotOf(c), table)
+			for _, bytes := range structureSizes(snapshotOf(c)) {
+				total += bytes
 			}
 			return total
 		})

@@ -7,6 +7,7 @@ import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
+	"ridewire/index"
 	"ridewire/internal/sqltype"
 )
 
@@ -80,7 +81,7 @@ func (k *key) indexDefinition(table string) string {
 	return fmt.Sprintf("CREATE UNIQUE INDEX %s ON %s USING btree (%s)", k.name, table, k.column().Name)
 }
 
-func indexRows(relation.Snapshot) []row {
+func indexRows(*index.Snapshot) []row {
 	return each(primaryKeys, func(k *key) row {
 		return row{
 			"indexrelid": k.indexOID(), "indrelid": k.table.OID, "indnatts": 1, "indnkeyatts": 1,
@@ -90,7 +91,7 @@ func indexRows(relation.Snapshot) []row {
 	})
 }
 
-func constraintRows(relation.Snapshot) []row {
+func constraintRows(*index.Snapshot) []row {
 	return each(keys, func(k *key) row {
 		r := row{
 			"oid": k.oid, "conname": k.name, "connamespace": namespaceOf(k.table), "contype": "p", "convalidated": true,
@@ -108,7 +109,7 @@ func constraintRows(relation.Snapshot) []row {
 	})
 }
 
-func dependencyRows(relation.Snapshot) []row {
+func dependencyRows(*index.Snapshot) []row {
 	class, constraint := Find("pg_class").OID, Find("pg_constraint").OID
 	depends := func(kind string, catalog uint32, object any, onCatalog uint32, on any, column int) row {
 		return row{"deptype": kind, "classid": catalog, "objid": object, "refclassid": onCatalog, "refobjid": on, "refobjsubid": column}
@@ -128,7 +129,7 @@ func dependencyRows(relation.Snapshot) []row {
 	return rows
 }
 
-func indexViewRows(relation.Snapshot) []row {
+func indexViewRows(*index.Snapshot) []row {
 	return each(primaryKeys, func(k *key) row {
 		return row{
 			"schemaname": k.table.Schema, "tablename": k.table.Name, "indexname": k.name,
@@ -137,7 +138,7 @@ func indexViewRows(relation.Snapshot) []row {
 	})
 }
 
-func indexStatisticsRows(relation.Snapshot) []row {
+func indexStatisticsRows(*index.Snapshot) []row {
 	return each(primaryKeys, func(k *key) row {
 		return identity(k.table).with(row{"indexrelid": k.indexOID(), "indexrelname": k.name})
 	})

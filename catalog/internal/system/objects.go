@@ -5,12 +5,13 @@ import (
 
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqltype"
 )
 
 // Objects names the OIDs of the reg* types, and is how the catalog's functions reach the snapshot.
-type Objects struct{ Snapshot relation.Snapshot }
+type Objects struct{ Snapshot *index.Snapshot }
 
 // class is a row of pg_class: a table, or the index of its primary key.
 type class struct {

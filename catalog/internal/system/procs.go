@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"ridewire/catalog/internal/names"
-	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -93,7 +93,7 @@ func (p proc) arguments(withDefaults bool, env *sqltype.Env) string {
 	return list.String()
 }
 
-func procRows(relation.Snapshot) []row {
+func procRows(*index.Snapshot) []row {
 	return each(procs(), func(p proc) row {
 		argTypes := make([]uint32, len(p.Args))
 		for i, t := range p.Args {
@@ -114,7 +114,7 @@ func procRows(relation.Snapshot) []row {
 	})
 }
 
-func aggregateRows(relation.Snapshot) []row {
+func aggregateRows(*index.Snapshot) []row {
 	return each(slices.DeleteFunc(slices.Clone(procs()), func(p proc) bool { return !p.aggregates() }), func(p proc) row {
 		return row{
 			"aggfnoid": p.oid, "aggkind": pick(p.Kind == sqlfunc.OrderedSet, "o", "n"), "aggnumdirectargs": p.DirectArgs,
@@ -123,7 +123,7 @@ func aggregateRows(relation.Snapshot) []row {
 	})
 }
 
-func operatorRows(relation.Snapshot) []row {
+func operatorRows(*index.Snapshot) []row {
 	var rows []row
 	for i, f := range allOperators() {
 		r := row{

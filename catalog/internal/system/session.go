@@ -3,7 +3,7 @@ package system
 import (
 	"strconv"
 
-	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqltype"
 )
 
@@ -33,7 +33,7 @@ func currentRole(env *sqltype.Env) role {
 	return roles[len(roles)-1]
 }
 
-func roleRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func roleRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(rolesOf(env), func(r role) row {
 		return row{
 			"oid": r.oid, "rolname": r.name, "rolcanlogin": r.name == env.User, "rolinherit": true, "rolconnlimit": -1, "rolpassword": "********",
@@ -42,21 +42,21 @@ func roleRows(_ relation.Snapshot, env *sqltype.Env) []row {
 	})
 }
 
-func userRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func userRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return []row{{
 		"usename": env.User, "usesysid": currentRole(env).oid, "passwd": "********",
 		"usecreatedb": false, "usesuper": false, "userepl": false, "usebypassrls": false,
 	}}
 }
 
-func databaseRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func databaseRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return []row{{
 		"oid": databaseOID, "datname": env.Database, "datdba": ownerOID, "encoding": utf8Encoding, "datlocprovider": "c",
 		"datallowconn": true, "datconnlimit": -1, "dattablespace": tablespaceOID, "datcollate": locale, "datctype": locale,
 	}}
 }
 
-func settingRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func settingRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(env.Settings.All(), func(s sqltype.Setting) row {
 		kind := "string"
 		if _, err := strconv.Atoi(s.Value); err == nil {
@@ -72,7 +72,7 @@ func settingRows(_ relation.Snapshot, env *sqltype.Env) []row {
 }
 
 // activityRows shows a session only itself.
-func activityRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func activityRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	application, _ := env.Settings.Get("application_name")
 	return []row{{
 		"datid": databaseOID, "datname": env.Database, "pid": int64(env.BackendPID), "usesysid": currentRole(env).oid, "usename": env.User,

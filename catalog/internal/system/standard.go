@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -22,27 +23,27 @@ func constraintName(env *sqltype.Env, k *key) row {
 	return named("constraint", env, k.table.Schema, k.name)
 }
 
-func catalogNameRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func catalogNameRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return []row{{"catalog_name": env.Database}}
 }
 
-func enabledRoleRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func enabledRoleRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return []row{{"role_name": env.User}}
 }
 
-func schemataRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func schemataRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(schemaNames, func(name string) row {
 		return row{"catalog_name": env.Database, "schema_name": name, "schema_owner": ownerName}
 	})
 }
 
-func standardTableRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func standardTableRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(Tables, func(t *relation.Table) row {
 		return tableName(env, t).with(row{"table_type": pick(t.View, "VIEW", "BASE TABLE"), "is_insertable_into": "NO", "is_typed": "NO"})
 	})
 }
 
-func standardViewRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func standardViewRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(tablesWhere(isView), func(t *relation.Table) row {
 		return tableName(env, t).with(row{
 			"check_option": "NONE", "is_updatable": "NO", "is_insertable_into": "NO",
@@ -65,7 +66,7 @@ func eachColumn(env *sqltype.Env, describe func(number int, column relation.Colu
 	return rows
 }
 
-func standardColumnRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func standardColumnRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return eachColumn(env, func(number int, c relation.Column) row {
 		return row{
 			"ordinal_position": number, "dtd_identifier": strconv.Itoa(number), "is_nullable": pick(c.PrimaryKey, "NO", "YES"),
@@ -92,7 +93,7 @@ func precision(t *sqltype.Type) row {
 	return nil
 }
 
-func tableConstraintRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func tableConstraintRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(keys, func(k *key) row {
 		return constraintName(env, k).with(tableName(env, k.table)).with(row{
 			"constraint_type": pick(k.target == nil, "PRIMARY KEY", "FOREIGN KEY"), "is_deferrable": "NO", "initially_deferred": "NO", "enforced": "YES",
@@ -100,7 +101,7 @@ func tableConstraintRows(_ relation.Snapshot, env *sqltype.Env) []row {
 	})
 }
 
-func keyColumnRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func keyColumnRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(keys, func(k *key) row {
 		return constraintName(env, k).with(tableName(env, k.table)).with(row{
 			"column_name": k.column().Name, "ordinal_position": 1, "position_in_unique_constraint": when(k.target != nil, 1),
@@ -108,18 +109,18 @@ func keyColumnRows(_ relation.Snapshot, env *sqltype.Env) []row {
 	})
 }
 
-func referentialRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func referentialRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(keys[len(primaryKeys):], func(k *key) row {
 		return constraintName(env, k).with(named("unique_constraint", env, k.target.table.Schema, k.target.name)).
 			with(row{"match_option": "NONE", "update_rule": "NO ACTION", "delete_rule": "NO ACTION"})
 	})
 }
 
-func constraintTableRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func constraintTableRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(keys, func(k *key) row { return constraintName(env, k).with(tableName(env, k.unique().table)) })
 }
 
-func constraintColumnRows(snapshot relation.Snapshot, env *sqltype.Env) []row {
+func constraintColumnRows(snapshot *index.Snapshot, env *sqltype.Env) []row {
 	rows := constraintTableRows(snapshot, env)
 	for i, k := range keys {
 		rows[i]["column_name"] = k.unique().column().Name
@@ -131,21 +132,21 @@ func mayRead(env *sqltype.Env) row {
 	return row{"grantor": ownerName, "grantee": env.User, "privilege_type": "SELECT", "is_grantable": "NO"}
 }
 
-func tablePrivilegeRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func tablePrivilegeRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(Tables, func(t *relation.Table) row {
 		return mayRead(env).with(tableName(env, t)).with(row{"with_hierarchy": "YES"})
 	})
 }
 
-func columnPrivilegeRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func columnPrivilegeRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return eachColumn(env, func(int, relation.Column) row { return mayRead(env) })
 }
 
-func characterSetRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func characterSetRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return []row{{"character_set_name": "UTF8", "character_repertoire": "UCS", "form_of_use": "UTF8", "default_collate_catalog": env.Database}}
 }
 
-func standardCollationRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func standardCollationRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(collationNames(), func(name string) row {
 		return named("collation", env, relation.PGCatalog, name).with(row{"pad_attribute": "NO PAD"})
 	})
@@ -155,7 +156,7 @@ func specificName(env *sqltype.Env, p proc) row {
 	return named("specific", env, p.schema, p.Name+"_"+strconv.FormatInt(p.oid, 10))
 }
 
-func routineRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func routineRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	return each(procs(), func(p proc) row {
 		return specificName(env, p).with(named("routine", env, p.schema, p.Name)).with(dataType("type_udt", env, p.Returns)).with(row{
 			"routine_type": when(slices.Contains([]sqlfunc.Kind{sqlfunc.Scalar, sqlfunc.SetReturning}, p.Kind), "FUNCTION"),
@@ -165,7 +166,7 @@ func routineRows(_ relation.Snapshot, env *sqltype.Env) []row {
 	})
 }
 
-func parameterRows(_ relation.Snapshot, env *sqltype.Env) []row {
+func parameterRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	var rows []row
 	for _, p := range procs() {
 		for i, t := range p.Args {

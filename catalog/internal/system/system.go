@@ -12,6 +12,7 @@ import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
+	"ridewire/index"
 	"ridewire/internal/sqltype"
 )
 
@@ -75,30 +76,30 @@ func (r row) with(other row) row {
 
 // A source makes a table's rows. Those of a storeSource are the same in every session, so are made once.
 type (
-	storeSource   func(relation.Snapshot) []row
-	sessionSource func(relation.Snapshot, *sqltype.Env) []row
+	storeSource   func(*index.Snapshot) []row
+	sessionSource func(*index.Snapshot, *sqltype.Env) []row
 )
 
-func constant(rows ...row) storeSource { return func(relation.Snapshot) []row { return rows } }
+func constant(rows ...row) storeSource { return func(*index.Snapshot) []row { return rows } }
 
 func init() {
 	for _, table := range Tables {
 		tablesByName[table.Name], tablesByOID[int64(table.OID)] = table, table
 		if table.Schema != relation.Public {
-			table.Rows = func(relation.Snapshot, *sqltype.Env) [][]sqltype.Value { return nil }
+			table.Rows = func(*index.Snapshot, *sqltype.Env) [][]sqltype.Value { return nil }
 		}
 	}
 	declareKeys()
 	declareFunctions()
 	for name, source := range storeSources() {
 		table := tablesByName[name]
-		table.Rows = func(snapshot relation.Snapshot, _ *sqltype.Env) [][]sqltype.Value {
+		table.Rows = func(snapshot *index.Snapshot, _ *sqltype.Env) [][]sqltype.Value {
 			return snapshot.Memo(table, func() any { return laidOut(table, source(snapshot)) }).([][]sqltype.Value)
 		}
 	}
 	for name, source := range sessionSources() {
 		table := tablesByName[name]
-		table.Rows = func(snapshot relation.Snapshot, env *sqltype.Env) [][]sqltype.Value {
+		table.Rows = func(snapshot *index.Snapshot, env *sqltype.Env) [][]sqltype.Value {
 			return laidOut(table, source(snapshot, env))
 		}
 	}

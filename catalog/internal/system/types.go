@@ -3,7 +3,7 @@ package system
 import (
 	"slices"
 
-	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
 )
@@ -54,7 +54,7 @@ func transferFunction(t *sqltype.Type, suffix string) string {
 	return t.Name + suffix
 }
 
-func typeRows(relation.Snapshot) []row {
+func typeRows(*index.Snapshot) []row {
 	return each(sqltype.All(), func(t *sqltype.Type) row {
 		r := row{
 			"oid": t.OID, "typname": t.Name, "typnamespace": catalogOID, "typowner": ownerOID, "typlen": t.Len, "typbyval": byValue(t),
@@ -76,7 +76,7 @@ func typeRows(relation.Snapshot) []row {
 }
 
 // castRows leaves out, as PostgreSQL does, the casts that follow from others: of arrays, and through text.
-func castRows(relation.Snapshot) []row {
+func castRows(*index.Snapshot) []row {
 	var rows []row
 	for _, from := range sqltype.All() {
 		for _, to := range sqltype.All() {

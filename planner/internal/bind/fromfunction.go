@@ -11,13 +11,6 @@ import (
 	"ridewire/planner/internal/plan"
 )
 
-// resultNames are the names that PostgreSQL gives the one result of some functions.
-var resultNames = map[string]string{
-	"json_array_elements": "value", "json_array_elements_text": "value",
-	"jsonb_array_elements": "value", "jsonb_array_elements_text": "value",
-	"pg_partition_ancestors": "relid",
-}
-
 // functionTable binds a function in FROM, or the several of ROWS FROM.
 func (b *binder) functionTable(s *scope, syntax *pg.RangeFunction) source {
 	s.level.clause = functionClause
@@ -35,8 +28,8 @@ func (b *binder) functionTable(s *scope, syntax *pg.RangeFunction) source {
 		switch {
 		case call.Type.Kind == sqltype.RecordKind:
 			fields = append(fields, b.allFields(s, result)...)
-		case resultNames[call.name] != "":
-			fields = append(fields, target{name: resultNames[call.name], operand: result})
+		case call.Func != nil && call.Func.Column != "":
+			fields = append(fields, target{name: call.Func.Column, operand: result})
 		case single && syntax.Alias != nil:
 			fields = append(fields, target{name: syntax.Alias.Aliasname, operand: result})
 		default:
