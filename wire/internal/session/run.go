@@ -1,0 +1,172 @@
+package session
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"ridewire/internal/sqlerr"
+	"ridewire/internal/sqltype"
+	"ridewire/planner"
+	"ridewire/wire/internal/reply"
+)
+
+// run starts or resumes a portal, sends up to limit rows of it, or all for 0, and says how it ended.
+func (s *Session) run(p *portal, limit int64) error {
+	count, err := s.runInterruptibly(p, limit)
+	s.Observe(p.Source, time.Since(s.env.StatementStart), count)
+	switch {
+	case err != nil:
+		p.broken = true
+	case p.returnsRows && limit > 0 && count == limit:
+		s.Out.Signal(reply.PortalSuspended)
+	default:
+		b := append(s.Out.Begin(reply.CommandComplete), p.tag...)
+		if p.counted {
+			b = strconv.AppendInt(append(b, ' '), count, 10)
+		}
+		s.Out.End(append(b, 0))
+	}
+	return err
+}
+
+func (s *Session) runInterruptibly(p *portal, limit int64) (count int64, err error) {
+	s.begin(s.Settings.State().StatementTimeout)
+	defer func() {
+		if cause := s.end(); cause != nil {
+			err = cause
+		}
+	}()
+	if !p.started {
+		p.started = true
+		if err := s.start(p); err != nil {
+			return 0, err
+		}
+	}
+	if p.interrupt != nil {
+		s.reading(p.interrupt)
+	}
+	send := func(row []sqltype.Value) { s.Out.Row(p.columns, row, s.env) }
+	switch {
+	case p.Node.GetCopyStmt() != nil:
+		return s.copyOut(p)
+	case p.rows == nil:
+		return 0, nil
+	case !p.returnsRows:
+		return s.drain(p, func([]sqltype.Value) {})
+	case limit == 0 && p.untouched():
+		return s.drain(p, send)
+	default:
+		return s.sendSome(p, limit)
+	}
+}
+
+// drain reads all rows of a portal that has given none yet. Unlike sendSome it needs no coroutine.
+func (s *Session) drain(p *portal, take func([]sqltype.Value)) (count int64, err error) {
+	defer func() { p.skipToEnd(count) }()
+	for row, err := range p.rows {
+		if err == nil {
+			err = s.obstacle()
+		}
+		if err != nil {
+			return count, err
+		}
+		take(row)
+		count++
+	}
+	return count, nil
+}
+
+func (s *Session) sendSome(p *portal, limit int64) (count int64, err error) {
+	for ; limit == 0 || count < limit; count++ {
+		row, found, err := s.seek(p, p.position+1)
+		if !found {
+			return count, err
+		}
+		s.Out.Row(p.columns, row, s.env)
+	}
+	return count, nil
+}
+
+// obstacle returns why no more rows should be read, or nil.
+func (s *Session) obstacle() error {
+	if cause := s.cause.Load(); cause != nil {
+		return cause
+	}
+	return s.Out.Err()
+}
+
+// start carries out a command, or sets up the rows of a statement that has some.
+func (s *Session) start(p *portal) (err error) {
+	switch stmt := p.Node.Node.(type) {
+	case *pg.Node_SelectStmt:
+		s.open(p, p.query, p.args, "SELECT")
+	case *pg.Node_CopyStmt:
+		s.open(p, p.query, p.args, "COPY")
+	case *pg.Node_ExplainStmt:
+		err = s.explain(p, stmt.ExplainStmt)
+	case *pg.Node_ExecuteStmt:
+		err = s.executePrepared(p, stmt.ExecuteStmt)
+	case *pg.Node_FetchStmt:
+		err = s.fetch(p, stmt.FetchStmt)
+	case *pg.Node_VariableShowStmt:
+		err = s.show(p, stmt.VariableShowStmt)
+	default:
+		p.tag, err = s.command(p)
+	}
+	return err
+}
+
+func (s *Session) command(p *portal) (tag string, err error) {
+	switch stmt := p.Node.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		return s.controlTransaction(stmt.TransactionStmt)
+	case *pg.Node_VariableSetStmt:
+		return s.set(stmt.VariableSetStmt)
+	case *pg.Node_DiscardStmt:
+		return s.discard(stmt.DiscardStmt.Target)
+	case *pg.Node_DeclareCursorStmt:
+		return "DECLARE CURSOR", s.declare(p, stmt.DeclareCursorStmt)
+	case *pg.Node_ClosePortalStmt:
+		return s.closeCursor(stmt.ClosePortalStmt.Portalname)
+	case *pg.Node_PrepareStmt:
+		return "PREPARE", s.prepareNamed(p.statement, stmt.PrepareStmt)
+	case *pg.Node_DeallocateStmt:
+		return s.deallocate(stmt.DeallocateStmt.Name)
+	case *pg.Node_UnlistenStmt:
+		return "UNLISTEN", nil // pools send it to reset a session; nothing can be listening
+	case *pg.Node_ConstraintsSetStmt:
+		return "SET CONSTRAINTS", nil // only writes check constraints
+	default:
+		return "", sqlerr.New(sqlerr.InternalError, "unexpected statement %T", stmt)
+	}
+}
+
+// open gives the portal the rows of a query over the transaction's snapshot. No work is done until they are read.
+func (s *Session) open(p *portal, query *planner.Query, args []sqltype.Value, tag string) {
+	ctx, cancel := context.WithCancel(context.Background())
+	p.cancel, p.interrupt, p.data = cancel, cancel, s.tx.data.share()
+	p.rows = s.Engine.Run(ctx, query, p.data.snapshot, s.env, args)
+	p.tag, p.counted = tag, tag != "EXPLAIN"
+}
+
+func (s *Session) discard(target pg.DiscardMode) (tag string, err error) {
+	switch target {
+	case pg.DiscardMode_DISCARD_PLANS:
+		return "DISCARD PLANS", nil
+	case pg.DiscardMode_DISCARD_SEQUENCES:
+		return "DISCARD SEQUENCES", nil
+	case pg.DiscardMode_DISCARD_TEMP:
+		return "DISCARD TEMP", nil
+	}
+	if s.inTransactionBlock() {
+		return "", sqlerr.New(sqlerr.ActiveTransaction, "DISCARD ALL cannot run inside a transaction block")
+	}
+	s.closePortals(func(*portal) bool { return true })
+	s.dropNamedStatements()
+	s.Settings.ResetAll()
+	s.endTransaction(true)
+	return "DISCARD ALL", nil
+}
