@@ -79,10 +79,7 @@ func (q *request) sliceOf(cube *rollup.Cube) *rollup.Slice {
 	}
 	s.Axes[rollup.PeriodAxis].Codes = q.periods(cube)
 
-	keyed := columns(0)
-	for _, key := range q.query.Keys {
-		keyed |= 1 << key.Column
-	}
+	keyed := keyColumns(q.query)
 	s.Axes[rollup.BoardingAxis].Kept = keyed&boardingColumns != 0
 	s.Axes[rollup.AlightingAxis].Kept = keyed&alightingColumns != 0
 	s.Axes[rollup.DayAxis].Kept = keyed.has(scan.ServiceDate) || q.read.has(scan.DepartureTime)

@@ -72,11 +72,11 @@ func plainTables(t testing.TB, x *Index, schedule *transit.Schedule, days []*tra
 func tripsByLegs(rows [][]int64) map[string][]int64 {
 	trips := map[string][]int64{}
 	for len(rows) > 0 {
-		number, legs := rows[0][0], ""
+		number, legs := rows[0][0], []byte(nil)
 		for ; len(rows) > 0 && rows[0][0] == number; rows = rows[1:] {
-			legs += fmt.Sprint(rows[0][1:])
+			legs = fmt.Append(legs, rows[0][1:])
 		}
-		trips[legs] = append(trips[legs], number)
+		trips[string(legs)] = append(trips[string(legs)], number)
 	}
 	return trips
 }

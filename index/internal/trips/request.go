@@ -23,6 +23,13 @@ const (
 
 func (c columns) has(column scan.Column) bool { return c&(1<<column) != 0 }
 
+func keyColumns(query *scan.Query) (keyed columns) {
+	for _, key := range query.Keys {
+		keyed |= 1 << key.Column
+	}
+	return keyed
+}
+
 // request is what one box of a query asks of one segment.
 type request struct {
 	*Index
@@ -81,9 +88,7 @@ func (x *Index) newRequest(query *scan.Query, box scan.Box) *request {
 }
 
 func (q *request) noteOutputs() {
-	for _, key := range q.query.Keys {
-		q.read |= 1 << key.Column
-	}
+	q.read |= keyColumns(q.query)
 	for _, measure := range q.query.Measures {
 		switch measure.Function {
 		case scan.Count:

@@ -17,6 +17,7 @@ type Sink = interface{ Add(*scan.Batch) bool }
 // caller's goroutine, for a sink for each goroutine that it uses. An ungrouped query uses only the caller's.
 func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, newSink func() Sink) error {
 	s := &scanner{ctx: ctx, newSink: newSink}
+	query = x.narrowed(query, stats)
 	for i := 0; i < len(query.Where) && s.running(); i++ {
 		if q := x.newRequest(query, query.Where[i]); q != nil {
 			for _, a := range q.plan() {

@@ -87,7 +87,8 @@ func build(built *network.Built, days []*transit.Day, options Options, budget ro
 }
 
 // Open reads, in place, what Build made for the same network.
-func Open(data []byte, n *network.Network) (*Index, error) {
+func Open(data []byte, n *network.Network) (_ *Index, err error) {
+	defer reportUnreadable(&err)
 	r := pack.NewReader(data)
 	x := &Index{ttctr: ttctr.Read(r, n), network: n, costs: usualCosts}
 	if r.Err() != nil {
@@ -153,12 +154,7 @@ func (x *Index) DecodeDay(day int, decoded *network.DecodedDay) { x.ttctr.Decode
 
 // Verify checks the index's invariants, and that the roll-ups are the sums of its trips.
 func (x *Index) Verify() (err error) {
-	defer func() {
-		// Wrong offsets that no check foresaw show as reads out of range.
-		if problem := recover(); problem != nil {
-			err = fmt.Errorf("the trips cannot be read: %v", problem)
-		}
-	}()
+	defer reportUnreadable(&err)
 	if err := x.ttctr.Verify(); err != nil {
 		return err
 	}
@@ -171,4 +167,12 @@ func (x *Index) Verify() (err error) {
 		}
 	}
 	return nil
+}
+
+// reportUnreadable is deferred where offsets are followed before they are known to be sound. A wrong one shows as
+// an index out of range.
+func reportUnreadable(err *error) {
+	if problem := recover(); problem != nil {
+		*err = fmt.Errorf("trips: %w: %v", pack.ErrMalformed, problem)
+	}
 }
