@@ -14,37 +14,37 @@ import (
 
 // Contents says what a snapshot holds.
 type Contents struct {
-	Segments []SegmentContents `json:"segments"`
+	Segments []SegmentContents
 	// Sizes account for every byte of the snapshot's files.
-	Sizes []Size `json:"sizes"`
+	Sizes []Size
 }
 
 // SegmentContents says what one segment holds. Its settings are as in Options.
 type SegmentContents struct {
-	File        string         `json:"file"`
-	Schedule    string         `json:"schedule"`
-	Bytes       int64          `json:"bytes"`
-	PsiSampling int            `json:"psi_sampling"`
-	RRRSampling int            `json:"rrr_sampling"`
-	AcumM       string         `json:"acumm"`
-	Dates       []DateContents `json:"dates"`
+	File        string
+	Schedule    string
+	Bytes       int64
+	PsiSampling int
+	RRRSampling int
+	AcumM       string
+	Dates       []DateContents
 }
 
 // DateContents says what one service date holds. Journeys and Calls are those scheduled.
 type DateContents struct {
-	Date     transit.Date `json:"date"`
-	Journeys int64        `json:"journeys"`
-	Calls    int64        `json:"calls"`
-	Trips    int64        `json:"trips"`
-	Legs     int64        `json:"legs"`
-	Counted  bool         `json:"counted"`
+	Date     transit.Date
+	Journeys int64
+	Calls    int64
+	Trips    int64
+	Legs     int64
+	Counted  bool
 }
 
 // Size is the bytes that one part of a structure takes in all segments together.
 type Size struct {
-	Structure string `json:"structure"`
-	Part      string `json:"part"`
-	Bytes     int64  `json:"bytes"`
+	Structure string
+	Part      string
+	Bytes     int64
 }
 
 // Contents describes the snapshot.

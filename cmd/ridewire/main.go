@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -33,13 +34,29 @@ func newRootCommand() *cobra.Command {
 		Example: `  ridewire demo
   ridewire build city.store --gtfs feed.zip --legs legs.csv
   ridewire serve city.store`,
-		SilenceErrors: true,
-		SilenceUsage:  true,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		Version:           versionText(),
+		PersistentPreRunE: readEnvironment,
 	}
+	root.SetVersionTemplate("{{.Version}}")
+	root.SetUsageTemplate(root.UsageTemplate() + environmentHelp)
 	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
+		command := newCommand()
+		if command.ValidArgsFunction == nil && strings.Contains(command.Use, " STORE") {
+			command.ValidArgsFunction = completeStore
+		}
+		root.AddCommand(command)
 	}
 	return root
+}
+
+// completeStore has the shell offer folders for a command's first argument.
+func completeStore(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return nil, cobra.ShellCompDirectiveFilterDirs
 }
 
 // execute runs the command line and returns the exit status: 0 done, 1 failed, 2 wrong usage.

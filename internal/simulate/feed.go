@@ -91,7 +91,7 @@ func (c *City) writeTrips(write rowWriter) {
 func (c *City) writeStopTimes(write rowWriter) {
 	clocks := make([]string, 2*24*hour)
 	for seconds := range clocks {
-		clocks[seconds] = string(appendClock(nil, int32(seconds)))
+		clocks[seconds] = string(transit.AppendClock(nil, int32(seconds)))
 	}
 	row := make([]string, 0, 5)
 	for _, run := range c.Schedule.Runs {

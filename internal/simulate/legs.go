@@ -92,7 +92,7 @@ func (f *legFormatter) format(day *transit.Day) []byte {
 		}
 		rows = append(strconv.AppendInt(rows, int64(trip+1), 10), dateField...)
 		rows = append(append(append(rows, leg.trip...), leg.boarding...), leg.alighting...)
-		rows = append(appendClock(rows, leg.departure), '\n')
+		rows = append(transit.AppendClock(rows, leg.departure), '\n')
 	}
 	f.rows = rows
 	return rows
@@ -103,14 +103,4 @@ func quote(field string) string {
 		return field
 	}
 	return `"` + strings.ReplaceAll(field, `"`, `""`) + `"`
-}
-
-// appendClock appends HH:MM:SS, where the hours may pass 24.
-func appendClock(dst []byte, seconds int32) []byte {
-	if seconds < 10*hour {
-		dst = append(dst, '0')
-	}
-	dst = strconv.AppendInt(dst, int64(seconds/hour), 10)
-	m, s := byte(seconds/minute%60), byte(seconds%60)
-	return append(dst, ':', '0'+m/10, '0'+m%10, ':', '0'+s/10, '0'+s%10)
 }
