@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqltype"
@@ -47,6 +48,8 @@ func (r *run) execute(node plan.Node, emit direct.Emit) error {
 		return emit(row)
 	})
 	switch {
+	case errors.Is(err, index.ErrDamaged):
+		return sqlerr.New(sqlerr.DataCorrupted, "%s", err)
 	case !errors.Is(err, scan.ErrTooManyGroups) && !errors.Is(err, direct.ErrSortTooLarge):
 		return err
 	case started:

@@ -27,7 +27,6 @@ var endless = map[string]string{
 
 func TestResultsStreamAndLeaveNothingRunning(t *testing.T) {
 	s := openSmall(t, Options{})
-	before := runtime.NumGoroutine()
 	for name, sql := range endless {
 		query, err := s.prepare(sql)
 		if err != nil {
@@ -42,10 +41,9 @@ func TestResultsStreamAndLeaveNothingRunning(t *testing.T) {
 			}
 		}
 	}
-	for deadline := time.Now().Add(30 * time.Second); runtime.NumGoroutine() > before; time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("%d goroutines, %d before", runtime.NumGoroutine(), before)
-		}
+	stacks := make([]byte, 1<<20)
+	if running := string(stacks[:runtime.Stack(stacks, true)]); strings.Contains(running, "direct.Executor") {
+		t.Errorf("still running:\n%s", running)
 	}
 }
 

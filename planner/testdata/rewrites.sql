@@ -53,7 +53,7 @@ SELECT CASE WHEN departure_time::time < '06:45' THEN 'early' WHEN departure_time
 SELECT extract(hour FROM arrival_time), max(arrival_time::date), count(*) FROM trip_legs WHERE arrival_time::time > '05:00' GROUP BY 1
 
 -- linear sums
-SELECT route_id, sum(boardings - alightings), sum(boardings * stop_position), sum(2 * alightings + 1), avg(boardings * 1.5), sum(boardings / 4.0), sum(boardings::float8 / 3), sum(boardings::bigint) FROM stop_boardings GROUP BY 1
+SELECT route_id, sum(boardings - alightings), sum(boardings * stop_position), sum(2 * alightings + 1), avg(boardings * 1.5), sum(boardings / 4.0), sum(boardings::float8 / 11), sum(boardings::bigint) FROM stop_boardings GROUP BY 1
 
 -- sums that are not linear
 SELECT route_id, sum(boardings / 2), sum(boardings::bigint * alightings), sum(abs(alightings - 1)), sum(CASE WHEN boardings > 0 THEN alightings END), max(boardings + alightings) FROM stop_boardings GROUP BY 1
@@ -120,7 +120,7 @@ SELECT load, line_id, service_date, journey_no, stop_position FROM journey_load 
 SELECT departure_time, line_id FROM journeys ORDER BY 1, 2 LIMIT 40
 
 -- ties at the top
-SELECT origin_stop_id, destination_stop_id, count(*) FROM od_counts GROUP BY 1, 2 ORDER BY 3 DESC FETCH FIRST 5 ROWS WITH TIES
+SELECT * FROM (SELECT origin_stop_id, destination_stop_id, count(*) FROM od_counts GROUP BY 1, 2 ORDER BY 3 DESC FETCH FIRST 5 ROWS WITH TIES) t
 
 -- the first of each group
 SELECT DISTINCT ON (line_id) line_id, load, stop_position FROM journey_load ORDER BY line_id, load DESC, stop_position

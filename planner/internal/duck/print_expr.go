@@ -18,6 +18,8 @@ import (
 // expr returns an expression as one operand.
 func (p *printer) expr(e *plan.Expr) string {
 	switch {
+	case mayHaveManyRows(e):
+		return p.callback(e)
 	case e.Query != nil:
 		return p.subquery(e)
 	case e.Op == plan.Const:
@@ -121,32 +123,6 @@ func (p *printer) key(e *plan.Expr) string {
 
 func hasKey(t *sqltype.Type) bool { return layoutOf(t) == blobLayout && t.Kind != sqltype.PseudoKind }
 
-func (p *printer) subquery(e *plan.Expr) string {
-	query := p.query(e.Query)
-	switch {
-	case e.Op == plan.Scalar:
-		return "(" + query + ")"
-	case e.Op == plan.Exists:
-		return "EXISTS (" + query + ")"
-	case len(e.Args) > 1:
-		return "(CASE WHEN " + p.anyRowMatches(e, query, "") + " THEN true WHEN " +
-			p.anyRowMatches(e, query, " IS NOT FALSE") + " THEN NULL ELSE false END)"
-	}
-	if column := e.Query.Columns()[0]; hasKey(column.Type) {
-		query = p.selectFrom([]string{p.key(plan.NewRef(column))}, p.nested(query))
-	}
-	return "(" + p.key(e.Args[0]) + " " + e.Comparison.String() + " ANY (" + query + "))"
-}
-
-// anyRowMatches tests whether some row of a subquery has each field's equality true, or as test says.
-func (p *printer) anyRowMatches(e *plan.Expr, query, test string) string {
-	rows := p.nested(query)
-	for i, column := range e.Query.Columns() {
-		rows.where = append(rows.where, "("+p.comparison(plan.Equal, e.Args[i], plan.NewRef(column))+test+")")
-	}
-	return "EXISTS (" + p.selectFrom(nil, rows) + ")"
-}
-
 // callback has Go compute an expression from the columns and subqueries in it.
 func (p *printer) callback(e *plan.Expr) string {
 	return p.invokeOn(e.Type, []*plan.Expr{e}, func(exprs []*plan.Expr, inputs []*plan.Column) eval.Func {
@@ -162,6 +138,9 @@ func (p *printer) invokeOn(returns *sqltype.Type, exprs []*plan.Expr, compile fu
 	volatile := false
 	var detach func(e *plan.Expr) *plan.Expr
 	detach = func(e *plan.Expr) *plan.Expr {
+		if mayHaveManyRows(e) {
+			e = onlyRowOf(e)
+		}
 		column := e.Column
 		if volatile = volatile || plan.IsVolatile(e); e.Query != nil {
 			column = newColumn(e.Type)

@@ -131,8 +131,6 @@ func (s *statement) translate(message string) error {
 		return err
 	}
 	switch says := func(text string) bool { return strings.Contains(message, text) }; {
-	case says("More than one row returned by a subquery"):
-		return sqlerr.New(sqlerr.CardinalityViolation, "more than one row returned by a subquery used as an expression")
 	case says("Out of Memory Error"):
 		return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
 			WithHint("Filter or aggregate before joining, or raise the server's query memory.")

@@ -22,10 +22,8 @@ func NewCast(e *Expr, to *sqltype.Type) *Expr {
 	return &Expr{Op: Call, Func: cast, Type: to, Args: []*Expr{e}}
 }
 
-// NewOperator returns a binary operator on exactly its operands' types.
-func NewOperator(symbol string, left, right *Expr) *Expr {
-	return newCall(sqlfunc.Operators(symbol), left, right)
-}
+// NewOperator returns an operator on exactly its operands' types.
+func NewOperator(symbol string, args ...*Expr) *Expr { return newCall(sqlfunc.Operators(symbol), args...) }
 
 // NewFunction returns a function of exactly its arguments' types.
 func NewFunction(name string, args ...*Expr) *Expr { return newCall(sqlfunc.Lookup(name), args...) }

@@ -15,8 +15,11 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 	if g == nil {
 		return aggregate
 	}
-	for _, key := range aggregate.Keys {
-		g.need(key.Expr)
+	for i, key := range aggregate.Keys {
+		if key.Expr.Op == plan.IsNull && g.neverNull(key.Expr.Args[0]) {
+			aggregate.Keys[i].Expr = plan.NewConst(sqltype.Bool, false) // the node is this run's own copy
+		}
+		g.need(aggregate.Keys[i].Expr)
 	}
 	for _, call := range aggregate.Calls {
 		g.needForCall(call)
@@ -81,6 +84,9 @@ func (g *grouping) countsEveryRow(call plan.AggregateCall) bool {
 func (g *grouping) neverNull(e *plan.Expr) bool {
 	if table, at := g.locate(e); table != nil {
 		return !table.padded && table.plain != nil && !table.is(at, scan.Direction)
+	}
+	if e.Relabels() || e.Op == plan.Call && isNumber(e.Type) && slices.Contains([]string{"+", "-", "*"}, e.Func.Name) {
+		return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !g.neverNull(arg) })
 	}
 	return e.Op == plan.Const && e.Value != nil
 }

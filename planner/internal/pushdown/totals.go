@@ -31,7 +31,7 @@ func (g *grouping) isTerm(e *plan.Expr, at int) bool {
 		return false
 	}
 	switch {
-	case e.Op == plan.Coalesce, e.IsCall("+", 2), e.IsCall("-", 2), e.Relabels():
+	case e.Op == plan.Coalesce, e.IsCall("+", 2), e.IsCall("-", 2), e.IsCall("-", 1), e.Relabels():
 		return true
 	case e.IsCast():
 		return e.Type == sqltype.Float8 || e.Type == sqltype.Numeric && plan.IsInteger(e.Args[0].Type)
@@ -88,7 +88,7 @@ func (g *grouping) total(e *plan.Expr, as *sqltype.Type) *plan.Expr {
 		}
 	}
 	if e.Op == plan.Call {
-		return plan.NewOperator(e.Func.Name, args[0], args[1])
+		return plan.NewOperator(e.Func.Name, args...)
 	}
 	return &plan.Expr{Op: e.Op, Type: as, Args: args}
 }
