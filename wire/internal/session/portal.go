@@ -22,6 +22,7 @@ type portal struct {
 	args        []sqltype.Value
 	columns     []reply.Column // in the formats asked for
 	returnsRows bool
+	simple      bool // from a Query message, so its rows are described unasked
 	hold        bool // outlives its transaction
 	bytes       int  // its share of MaxPortalBytes
 

@@ -45,6 +45,9 @@ func (s *Session) runInterruptibly(p *portal, limit int64) (count int64, err err
 			return 0, err
 		}
 	}
+	if p.simple && p.returnsRows {
+		s.Out.DescribeRows(p.columns)
+	}
 	if p.interrupt != nil {
 		s.reading(p.interrupt)
 	}

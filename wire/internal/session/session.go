@@ -95,12 +95,9 @@ func (s *Session) runSimple(text *sqltext.Statement) error {
 	if len(st.params) > 0 {
 		return sqlerr.New(sqlerr.UndefinedParameter, "there is no parameter $%d", len(st.params))
 	}
-	p := &portal{statement: st}
+	p := &portal{statement: st, simple: true}
 	p.columns, p.returnsRows = s.columnsOf(st)
 	defer s.release(p)
-	if p.returnsRows {
-		s.Out.DescribeRows(p.columns)
-	}
 	return s.run(p, 0)
 }
 
