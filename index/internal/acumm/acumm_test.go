@@ -145,6 +145,38 @@ func checkLanes(t *rapid.T, lanes Lanes, want *[BlockRows]int64) {
 	}
 }
 
+func TestRegistersMatchTheModel(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var count, sum, least, greatest Register
+		var taken [BlockRows][]int64
+		for range 12 {
+			values, mask := drawModel(t, BlockRows, 1).cells, rapid.Uint64().Draw(t, "mask")
+			lanes := Lanes{planes: appendPlanes(nil, values)}
+			count.Increment(mask)
+			sum.Add(lanes, mask)
+			least.Lower(lanes, mask)
+			greatest.Raise(lanes, mask)
+			cleared := rapid.SampledFrom([]uint64{0, 0, 0x0f0f0f, math.MaxUint64}).Draw(t, "cleared")
+			for lane, value := range values {
+				if mask>>lane&1 != 0 {
+					taken[lane] = append(taken[lane], value)
+					got := [...]int64{count.Get(lane), sum.Get(lane), least.Get(lane), greatest.Get(lane)}
+					n := len(taken[lane])
+					if want := [...]int64{int64(n), model{n, 1, taken[lane]}.sum(0, n, 0, 1), slices.Min(taken[lane]), slices.Max(taken[lane])}; got != want {
+						t.Fatalf("after %v, count, sum, min and max are %v, want %v", taken[lane], got, want)
+					}
+				}
+				if cleared>>lane&1 != 0 {
+					taken[lane] = nil
+				}
+			}
+			for _, r := range []*Register{&count, &sum, &least, &greatest} {
+				r.Clear(cleared)
+			}
+		}
+	})
+}
+
 func sample() model {
 	m := model{130, 19, make([]int64, 130*19)}
 	for i := range m.cells {

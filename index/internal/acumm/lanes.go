@@ -33,6 +33,12 @@ func (l Lanes) Sum(mask uint64) int64 {
 	return sum
 }
 
+// Negative returns the lanes that hold less than 0.
+func (l Lanes) Negative() uint64 { return l.sign }
+
+// Limit is greater than every lane.
+func (l Lanes) Limit() int64 { return 1 << (uint(len(l.planes)) % 64) }
+
 // Max returns the greatest of the masked lanes, of which there must be some.
 func (l Lanes) Max(mask uint64) int64 { return l.greatest(mask, 0) }
 
@@ -74,7 +80,7 @@ func (l Lanes) atLeast(value int64) uint64 {
 
 // In returns the lanes whose values are in a set.
 func (l Lanes) In(set scan.Set) (lanes uint64) {
-	limit := int64(1) << len(l.planes)
+	limit := l.Limit()
 	for _, r := range set {
 		switch {
 		case r.First >= limit:

@@ -148,18 +148,27 @@ func appendTileHead(words []uint64, samples []int64, totals []uint64) ([]uint64,
 
 // appendPlanes appends the bit planes of up to 64 values that are not negative, lowest first.
 func appendPlanes(planes []uint64, values []int64) []uint64 {
-	for low := range (widthOf(values) + 7) / 8 {
+	if len(values) < BlockRows {
+		var padded [BlockRows]int64
+		copy(padded[:], values)
+		values = padded[:]
+	}
+	for low, width := uint(0), uint(1); low < width; low += 8 {
 		// Gather one byte of each value, eight to a word; a multiplication then collects a bit of each.
 		var groups [8]uint64
-		var all uint64
-		for i, value := range values {
-			groups[i/8%8] |= uint64(uint8(value>>(uint(low)*8%64))) << (uint(i) * 8 % 64)
-			all |= uint64(value)
+		var all int64
+		for i := range groups {
+			v, shift := (*[8]int64)(values[8*i:]), low%64
+			all |= v[0] | v[1] | v[2] | v[3] | v[4] | v[5] | v[6] | v[7]
+			groups[i] = uint64(uint8(v[0]>>shift)) | uint64(uint8(v[1]>>shift))<<8 | uint64(uint8(v[2]>>shift))<<16 |
+				uint64(uint8(v[3]>>shift))<<24 | uint64(uint8(v[4]>>shift))<<32 | uint64(uint8(v[5]>>shift))<<40 |
+				uint64(uint8(v[6]>>shift))<<48 | uint64(uint8(v[7]>>shift))<<56
 		}
-		for bit := range min(8, bits.Len64(all)-low*8) {
+		width = uint(bits.Len64(uint64(all)))
+		for bit := range min(8, width-low) {
 			var plane uint64
-			for i, group := range &groups {
-				plane |= (group >> (uint(bit) % 8) & lowBits) * 0x0102040810204080 >> 56 << (uint(i) * 8 % 64)
+			for _, group := range &groups {
+				plane = plane>>8 | (group>>(bit%8)&lowBits)*0x0102040810204080&(0xff<<56)
 			}
 			planes = append(planes, plane)
 		}

@@ -124,16 +124,10 @@ type namedQuery struct {
 
 func dashboardQueries(x *Index) []namedQuery {
 	first := int64(simulate.March2025)
-	var weekdayDates scan.Set
-	for date := first; date < first+31; date++ {
-		if dayType(transit.Date(date)) == 0 {
-			weekdayDates = weekdayDates.Append(scan.Range{First: date, Last: date})
-		}
-	}
 	line := x.net.LineCount() / 2
 	stop, route := int64(x.net.Stops(line)[3]), int64(x.net.Route(line))
 	var (
-		weekdays, week, oneDay = scan.Condition{Column: scan.ServiceDate, In: weekdayDates}, between(scan.ServiceDate, first+9, first+15), between(scan.ServiceDate, first+9, first+9)
+		weekdays, week, oneDay = scan.Condition{Column: scan.ServiceDate, In: weekdaysFrom(first)}, between(scan.ServiceDate, first+9, first+15), between(scan.ServiceDate, first+9, first+9)
 		oneLine, oneRoute      = between(scan.Line, int64(line), int64(line)), between(scan.Route, route, route)
 		oneStop, zone, peak    = between(scan.Stop, stop, stop), between(scan.Stop, 0, int64(x.net.StopCount()/10)), between(scan.DepartureHour, 7, 9)
 		since                  = between(scan.DepartureTime, (first+9)*secondsPerDay+45_001, math.MaxInt64)

@@ -1,15 +1,14 @@
 package vehicles
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/parallel"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )
@@ -95,21 +94,21 @@ func buildMatrices(net *network.Built, days []*transit.Day, form acumm.Form) ([]
 
 // forEachLine visits the lines on several goroutines, each time with zeroed cells of the line's shape.
 func forEachLine(net *network.Network, visit func(line int, cells *lineCells) error) error {
-	var group errgroup.Group
-	var next atomic.Int64
-	for range maxWorkers() {
-		group.Go(func() error {
-			var cells lineCells
-			for line := int(next.Add(1) - 1); line < net.LineCount(); line = int(next.Add(1) - 1) {
-				cells.reset(net.RowCount(line), len(net.Stops(line)))
-				if err := visit(line, &cells); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	return group.Wait()
+	cells := make([]lineCells, parallel.MostWorkers())
+	return forEach(net.LineCount(), func(worker, line int) error {
+		cells[worker].reset(net.RowCount(line), len(net.Stops(line)))
+		return visit(line, &cells[worker])
+	})
+}
+
+// forEach does tasks on several goroutines until one fails, and returns the error of the first that did.
+func forEach(tasks int, do func(worker, task int) error) error {
+	errs := make([]error, tasks)
+	parallel.Run(parallel.MostWorkers(), tasks, func(worker, task int) bool {
+		errs[task] = do(worker, task)
+		return errs[task] == nil
+	})
+	return cmp.Or(errs...)
 }
 
 // total sets the row counts, and the bounds from those of each line.

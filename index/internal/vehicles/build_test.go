@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"ridewire/index/internal/pack"
+	"ridewire/index/internal/scantest"
 	"ridewire/internal/scan"
 	"ridewire/internal/testcity"
 	"ridewire/internal/transit"
@@ -21,12 +22,12 @@ func checkTables(t *testing.T, x *Index, schedule *transit.Schedule, days []*tra
 		t.Fatal(err)
 	}
 	for _, table := range plainTables(x.net, schedule, days) {
-		q := &scan.Query{Table: table.table, Where: where(), Keys: keysOf(table.columns...)}
-		if !slices.EqualFunc(run(t, x, q, nil), table.answer(q), slices.Equal) || x.RowCount(table.table) != int64(len(table.rows)) {
-			t.Errorf("%s differs from the reference", tableNames[table.table])
+		q := table.Everything()
+		if !scantest.Equal(run(t, x, q, nil), table.Answer(q)) || x.RowCount(table.Table) != int64(len(table.Rows)) {
+			t.Errorf("table %d differs from the reference", table.Table)
 		}
-		for _, row := range table.rows {
-			for _, column := range table.columns {
+		for _, row := range table.Rows {
+			for _, column := range table.Columns {
 				if row[column] != scan.Null && !(scan.Set{x.Bounds(column)}).Contains(row[column]) {
 					t.Fatalf("column %d has %d, outside %v", column, row[column], x.Bounds(column))
 				}

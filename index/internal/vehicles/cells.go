@@ -18,6 +18,12 @@ type cellScratch struct {
 	// seconds and steps have each entry's departure and its offset in the grid within a day, position after position.
 	seconds, steps []int32
 
+	fold      fold
+	changes   bitmap
+	count     acumm.Register
+	registers []acumm.Register // one for each measure; all are clear between blocks
+	folded    totals           // in the order of steps
+
 	values  [valueColumns][acumm.BlockRows]int64
 	targets [acumm.BlockRows]int32
 	times   [acumm.BlockRows]int64
@@ -102,6 +108,7 @@ func (w *worker) place(part dayPart, block int) placedPart {
 func (w *worker) groupCells() {
 	s := &w.selection
 	w.timeEntries()
+	w.prepareFold()
 	var partBuffer [4]dayPart
 	var placedBuffer [4]placedPart
 	for block := s.blocks.Start; block < s.blocks.End && w.running(); block++ {
@@ -113,12 +120,18 @@ func (w *worker) groupCells() {
 		for _, part := range w.appendDayParts(partBuffer[:0], block, selected) {
 			parts = append(parts, w.place(part, block))
 		}
+		if w.cells.fold == foldPositions {
+			w.foldBlock(block, parts)
+			continue
+		}
 		for i := range s.positions {
 			if mask := w.read(i, block); mask != 0 {
-				w.decodeLanes()
 				w.addCells(i, mask, parts)
 			}
 		}
+	}
+	if w.cells.fold == foldDays {
+		w.unfoldDays()
 	}
 }
 
@@ -138,11 +151,16 @@ func nextLanes(mask uint64) (start, end int, rest uint64) {
 }
 
 func (w *worker) addCells(i int, mask uint64, parts []placedPart) {
+	w.decodeLanes()
 	for k := range parts {
 		for rest := mask & parts[k].mask; rest != 0; {
 			var start, end int
 			start, end, rest = nextLanes(rest)
-			w.addRun(&parts[k], i*len(w.cells.entries)+parts[k].entry+start, start, end)
+			if index := i*len(w.cells.entries) + parts[k].entry + start; w.cells.fold == foldDays {
+				w.foldRun(index, start, end)
+			} else {
+				w.addRun(&parts[k], index, start, end)
+			}
 		}
 	}
 }

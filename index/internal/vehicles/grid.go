@@ -18,10 +18,41 @@ type grid struct {
 	// shared says that the axes suit every line of the plan, so that it is flushed only at the end.
 	shared bool
 
-	// counts has each cell's number of table rows, and measures has an array for each measure but Count.
-	// A flush leaves them ready for any other axes.
+	// A flush leaves the totals ready for any other axes.
+	totals
+}
+
+// totals has each cell's number of table rows, and an array for each measure but Count.
+type totals struct {
 	counts   []int64
 	measures [][]int64
+}
+
+func (t *totals) reset(measures []scan.Measure) {
+	t.counts, t.measures = t.counts[:0], resized(t.measures, len(measures))
+	for i := range t.measures {
+		t.measures[i] = t.measures[i][:0]
+	}
+}
+
+// grow adds cells with no rows, until there are at least so many.
+func (t *totals) grow(measures []scan.Measure, size int) {
+	old := len(t.counts)
+	if size <= old {
+		return
+	}
+	t.counts = append(t.counts, make([]int64, size-old)...)
+	for i, measure := range measures {
+		if measure.Function == scan.Count {
+			continue
+		}
+		t.measures[i] = append(t.measures[i], make([]int64, size-old)...)
+		if value, added := neutral(measure.Function), t.measures[i][old:]; value != 0 {
+			for cell := range added {
+				added[cell] = value
+			}
+		}
+	}
 }
 
 // moment is a day, a journey of a timetable, or both.
@@ -47,11 +78,8 @@ func axisOver(r scan.Range, step int64) axis {
 const maxGridWords = 4 << 20
 
 func (g *grid) reset(s *shape) {
-	g.shape, g.shared, g.moments, g.counts = s, false, g.moments[:0], g.counts[:0]
-	g.measures = resized(g.measures, len(s.Measures))
-	for i := range g.measures {
-		g.measures[i] = g.measures[i][:0]
-	}
+	g.shape, g.shared, g.moments = s, false, g.moments[:0]
+	g.totals.reset(s.Measures)
 }
 
 func (g *grid) slotStride() int   { return g.times.count * g.values.count }
@@ -62,22 +90,7 @@ func (g *grid) size() float64 {
 }
 
 // allocate makes room for the axes.
-func (g *grid) allocate() {
-	old, size := len(g.counts), int(g.size())
-	if size <= old {
-		return
-	}
-	g.counts = append(g.counts, make([]int64, size-old)...)
-	for i, measure := range g.shape.Measures {
-		if measure.Function == scan.Count {
-			continue
-		}
-		g.measures[i] = append(g.measures[i], make([]int64, size-old)...)
-		for cell := old; measure.Function != scan.Sum && cell < size; cell++ {
-			g.measures[i][cell] = neutral(measure.Function)
-		}
-	}
-}
+func (g *grid) allocate() { g.grow(g.shape.Measures, int(g.size())) }
 
 // neutral returns the aggregate of nothing.
 func neutral(function scan.Function) int64 {

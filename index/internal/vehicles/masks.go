@@ -67,9 +67,13 @@ func (w *worker) addLanes(cell int, mask uint64, at call) {
 		case scan.Sum:
 			*total += lanes.Sum(mask)
 		case scan.Min:
-			*total = min(*total, lanes.Min(mask))
+			if *total > 0 || lanes.Negative() != 0 {
+				*total = min(*total, lanes.Min(mask))
+			}
 		default:
-			*total = max(*total, lanes.Max(mask))
+			if *total < lanes.Limit()-1 {
+				*total = max(*total, lanes.Max(mask))
+			}
 		}
 	}
 }

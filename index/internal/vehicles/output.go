@@ -36,11 +36,23 @@ func (o *output) flush() {
 	if o.len == 0 {
 		return
 	}
+	if o.likeDays == nil {
+		o.send()
+	}
+	for _, day := range o.likeDays {
+		for i := range o.moments[:o.len] {
+			o.moments[i].day = int32(day)
+		}
+		o.send()
+	}
+	o.len = 0
+}
+
+func (o *output) send() {
 	o.batch = scan.Batch{Len: o.len, Columns: o.batch.Columns[:0]}
 	for _, column := range o.columns[:len(o.shape.Keys)+len(o.measures)] {
 		o.batch.Columns = append(o.batch.Columns, column[:o.len])
 	}
-	o.len = 0
 	for i, key := range o.shape.Keys {
 		o.writeKey(o.batch.Columns[i], key)
 	}

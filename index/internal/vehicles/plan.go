@@ -30,6 +30,7 @@ const (
 	cellCost       = 4
 	blockCost      = 35
 	rangeCost      = 50
+	searchCost     = 300 // to find the journeys that leave one position at allowed times
 	rollUpCellCost = 2
 	// trivialCost is so little that looking for a cheaper method would save nothing.
 	trivialCost = 256 * rangeCost
@@ -107,6 +108,15 @@ func (p *plan) dayRange() network.Span {
 	return network.Span{Start: p.days[0].Start, End: p.days[len(p.days)-1].End}
 }
 
+// narrowed returns the plan for some of its lines on one of its days.
+func (p *plan) narrowed(lines []int32, day int) *plan {
+	narrow, share := *p, float64(len(lines))/float64(len(p.lines)*p.dayCount)
+	narrow.filter = p.filter.OnDay(day)
+	narrow.lines, narrow.days, narrow.dayCount = lines, narrow.filter.Days(), 1
+	narrow.cost, narrow.rows = p.cost*share, p.rows*share
+	return &narrow
+}
+
 func (x *Index) choose(p *plan) {
 	slots, cells := x.estimate(p)
 	p.rows = cells
@@ -119,7 +129,11 @@ func (x *Index) choose(p *plan) {
 	default:
 		p.method, p.cost = byMasks, blocks*blockCost
 		if p.onlySums && !(p.keys | p.conditions).meets(matrixColumns) {
-			if cost := p.rangeCount(slots) * rangeCost; cost <= max(p.cost, trivialCost) {
+			cost := p.rangeCount(slots) * rangeCost
+			if cost > trivialCost && p.filter.DependsOnTime() {
+				cost += slots * searchCost
+			}
+			if cost <= max(p.cost, trivialCost) {
 				p.method, p.cost = byRanges, cost
 			}
 		}

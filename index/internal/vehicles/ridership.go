@@ -13,8 +13,8 @@ import (
 type ridership struct {
 	net  *network.Built
 	days []*transit.Day
-	// rides has each line's legs on the days without counts.
-	rides [][]ride
+	// rides has the legs of each day without counts, by line.
+	rides [][][]ride
 	// firstCounts has, for each journey with counts, where they start in its day's.
 	firstCounts []int32
 	summary     summary
@@ -26,7 +26,7 @@ type ride struct {
 }
 
 func sortRidership(net *network.Built, days []*transit.Day) (*ridership, error) {
-	r := &ridership{net: net, days: days}
+	r := &ridership{net: net, days: days, rides: make([][][]ride, len(days))}
 	if slices.ContainsFunc(days, func(day *transit.Day) bool { return len(day.Counts) > 0 }) {
 		r.assumeAllExist()
 	}
@@ -37,7 +37,7 @@ func sortRidership(net *network.Built, days []*transit.Day) (*ridership, error) 
 			}
 		}
 	}
-	return r, r.addLegs()
+	return r, forEach(len(days), func(_, day int) error { return r.addLegs(day) })
 }
 
 func (r *ridership) assumeAllExist() {
@@ -83,44 +83,43 @@ func (r *ridership) journeyAt(day int, index int32, position uint16) (network.Jo
 	return journeys[index], int(position) < len(r.net.Stops(int(journeys[index].Line)))
 }
 
-func (r *ridership) legsOf(day int) []transit.Leg {
-	if len(r.days[day].Counts) > 0 {
+func (r *ridership) addLegs(day int) error {
+	source := r.days[day]
+	if len(source.Counts) > 0 {
 		return nil
 	}
-	return r.days[day].Legs
-}
-
-func (r *ridership) addLegs() error {
 	sizes := make([]int, r.net.LineCount())
-	for day := range r.days {
-		for _, leg := range r.legsOf(day) {
-			journey, ok := r.journeyAt(day, leg.Journey, leg.Alighting)
-			if !ok || leg.Boarding >= leg.Alighting {
-				return fmt.Errorf("%s has a leg that is not on a journey: %+v", r.days[day].Date, leg)
-			}
-			sizes[journey.Line]++
+	for _, leg := range source.Legs {
+		journey, ok := r.journeyAt(day, leg.Journey, leg.Alighting)
+		if !ok || leg.Boarding >= leg.Alighting {
+			return fmt.Errorf("%s has a leg that is not on a journey: %+v", source.Date, leg)
 		}
+		sizes[journey.Line]++
 	}
-	for _, size := range sizes {
-		r.rides = append(r.rides, make([]ride, 0, size))
+	room, byLine := make([]ride, len(source.Legs)), make([][]ride, len(sizes))
+	for line, size := range sizes {
+		byLine[line], room = room[:0], room[size:]
 	}
-	for day, journeys := range r.net.Journeys {
-		for _, leg := range r.legsOf(day) {
-			journey := journeys[leg.Journey]
-			r.rides[journey.Line] = append(r.rides[journey.Line], ride{journey.Row, leg.Boarding, leg.Alighting})
-		}
+	for _, leg := range source.Legs {
+		journey := r.net.Journeys[day][leg.Journey]
+		byLine[journey.Line] = append(byLine[journey.Line], ride{journey.Row, leg.Boarding, leg.Alighting})
 	}
+	r.rides[day] = byLine
 	return nil
 }
 
-// fill writes a line's ridership into zeroed cells. It may be called once for each line.
+// fill writes a line's ridership into zeroed cells.
 func (r *ridership) fill(cells *lineCells, line int) {
 	on, off := cells.matrices[boardings], cells.matrices[alightings]
-	for _, ride := range r.rides[line] {
-		on[int(ride.boarding)*cells.rows+int(ride.row)]++
-		off[int(ride.alighting)*cells.rows+int(ride.row)]++
+	for _, byLine := range r.rides {
+		if byLine == nil {
+			continue
+		}
+		for _, ride := range byLine[line] {
+			on[int(ride.boarding)*cells.rows+int(ride.row)]++
+			off[int(ride.alighting)*cells.rows+int(ride.row)]++
+		}
 	}
-	r.rides[line] = nil
 	rows, existing := r.net.FirstRows(line), r.summary.existingRows(line)
 	for day, source := range r.days {
 		for row := int(rows[day]); len(source.Counts) > 0 && row < int(rows[day+1]); row++ {

@@ -2,17 +2,17 @@ package vehicles
 
 import (
 	"context"
-	"runtime"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 
 	"ridewire/index/internal/acumm"
+	"ridewire/index/internal/parallel"
 	"ridewire/internal/scan"
 )
 
-// Sink takes a result in local codes: rows, or parts of groups that it must merge. Add returns false to stop the scan.
-type Sink interface{ Add(*scan.Batch) bool }
+// Sink takes a result in local codes: rows, or parts of groups that it must merge. It must not change the
+// measures that it is given. Add returns false to stop the scan.
+type Sink = interface{ Add(*scan.Batch) bool }
 
 // Scan runs a query, whose boxes are in local codes, on journeys, stop_boardings or journey_load.
 // It asks for a sink for each goroutine that it uses, and an ungrouped query uses only the caller's.
@@ -39,12 +39,11 @@ type scanner struct {
 	newSink func() Sink
 	workers []*worker
 	stopped atomic.Bool
+	// likeDays, when set, are the days that the groups being found hold for.
+	likeDays []int
 }
 
 func (s *scanner) running() bool { return !s.stopped.Load() && s.ctx.Err() == nil }
-
-// maxWorkers is limited because each worker has its own groups, and scans compete with each other.
-func maxWorkers() int { return min(runtime.GOMAXPROCS(0), 8) }
 
 // worker is one goroutine's share of a scan. Its buffers are reused by later scans.
 type worker struct {
@@ -77,9 +76,15 @@ func (s *scanner) worker(i int) *worker {
 	return s.workers[i]
 }
 
-func (s *scanner) finish() {
+func (s *scanner) flushOutputs() {
 	for _, w := range s.workers {
 		w.out.flush()
+	}
+}
+
+func (s *scanner) finish() {
+	s.flushOutputs()
+	for _, w := range s.workers {
 		for operation, count := range w.counts {
 			if count > 0 && s.stats != nil {
 				s.stats[operation].Add(count)
@@ -99,6 +104,8 @@ func (s *scanner) run(p *plan) {
 		s.searchTop(p)
 	case p.method == byRollUp:
 		s.share(p, p.rollUp.chunkCount(), (*worker).readRollUp)
+	case p.canRepeatDays():
+		s.repeatDays(p)
 	case p.Grouped:
 		s.share(p, len(p.lines), (*worker).groupLine)
 	default:
@@ -108,42 +115,19 @@ func (s *scanner) run(p *plan) {
 
 // share hands out a plan's tasks to as many workers as it is worth.
 func (s *scanner) share(p *plan, tasks int, do func(w *worker, task int)) {
-	var next atomic.Int64
-	work := func(w *worker) {
-		w.plan = p
-		for task := int(next.Add(1) - 1); task < tasks && s.running(); task = int(next.Add(1) - 1) {
-			do(w, task)
-		}
-		w.flushGrid()
-	}
 	count := min(tasks, int(min(p.cost/workerCost, 1024)))
-	if count <= 1 {
-		work(s.worker(0))
-		return
+	if count = max(count, 1); count > 1 {
+		count = min(count, parallel.MostWorkers())
 	}
-	count = min(count, maxWorkers())
-	s.worker(count - 1)
-	problems := make([]any, count)
-	guarded := func(i int) {
-		// A fault in mapped memory or a bug must reach the caller, and only once no worker is still reading.
-		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-		defer func() {
-			if problems[i] = recover(); problems[i] != nil {
-				s.stopped.Store(true)
-			}
-		}()
-		work(s.workers[i])
+	for i := range count {
+		s.worker(i).plan = p
 	}
-	var group sync.WaitGroup
-	for i := 1; i < count; i++ {
-		group.Go(func() { guarded(i) })
-	}
-	guarded(0)
-	group.Wait()
-	for _, problem := range problems {
-		if problem != nil {
-			panic(problem)
-		}
+	parallel.Run(count, tasks, func(i, task int) bool {
+		do(s.workers[i], task)
+		return s.running()
+	})
+	for _, w := range s.workers[:count] {
+		w.flushGrid()
 	}
 }
 

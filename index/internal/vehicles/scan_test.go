@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"ridewire/index/internal/acumm"
+	"ridewire/index/internal/scantest"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
 	"ridewire/internal/testcity"
@@ -33,11 +34,24 @@ func tamed(seed uint64) (*transit.Schedule, []*transit.Day) {
 	return schedule, days
 }
 
+// repeated returns eight dates on which two timetables alternate, the last of them with counts.
+func repeated(days []*transit.Day) (week []*transit.Day) {
+	for i, source := range []int{0, 3, 0, 0, 3, 0, 3, 1} {
+		day := *days[source]
+		day.Date, day.Legs, day.TripEnds = days[0].Date+transit.Date(i), day.Legs[:len(day.Legs)/(i+1)], nil
+		for leg := range day.Legs {
+			day.TripEnds = append(day.TripEnds, uint32(leg+1))
+		}
+		week = append(week, &day)
+	}
+	return week
+}
+
 // scanAsIfLarge runs a query as it would be run on far more data: by a method no cheaper than the one given, unless
 // a roll-up answers it, and on several goroutines.
 func scanAsIfLarge(x *Index, q *scan.Query, best method, used map[method]int) [][]int64 {
-	var r result
-	s := &scanner{Index: x, ctx: context.Background(), shape: shapeOf(q), newSink: r.sink}
+	var r scantest.Result
+	s := &scanner{Index: x, ctx: context.Background(), shape: shapeOf(q), newSink: sinkOf(&r)}
 	for _, box := range q.Where {
 		for _, p := range x.plans(s.shape, box) {
 			if p.method != byRollUp && !p.groupsComeWhole() {
@@ -52,16 +66,16 @@ func scanAsIfLarge(x *Index, q *scan.Query, best method, used map[method]int) []
 		}
 	}
 	s.finish()
-	return r.finished(q)
+	return r.Finish(q)
 }
 
 func run(t testing.TB, x *Index, q *scan.Query, stats *scan.Stats) [][]int64 {
 	t.Helper()
-	var r result
-	if err := x.Scan(context.Background(), q, stats, r.sink); err != nil {
+	var r scantest.Result
+	if err := x.Scan(context.Background(), q, stats, sinkOf(&r)); err != nil {
 		t.Fatal(err)
 	}
-	return r.finished(q)
+	return r.Finish(q)
 }
 
 func TestRandomQueriesMatchTheReference(t *testing.T) {
@@ -69,7 +83,7 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 	for seed, city := range []func(uint64) (*transit.Schedule, []*transit.Day){testcity.Awkward, tamed, tamed} {
 		schedule, days := city(uint64(seed))
 		if seed == 2 {
-			days = slices.DeleteFunc(days, func(day *transit.Day) bool { return len(day.Counts) > 0 })
+			days = repeated(days)
 		}
 		var indexes []*Index
 		for _, form := range forms {
@@ -77,11 +91,11 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 		}
 		tables, random := plainTables(indexes[0].net, schedule, days), rand.New(rand.NewPCG(uint64(seed), 0))
 		for range *queryCount {
-			table := pick(random, tables[0], tables[1], tables[1], tables[2], tables[2])
-			q := table.randomQuery(random)
-			want := table.answer(q)
+			table := scantest.Pick(random, tables[0], tables[1], tables[1], tables[2], tables[2])
+			q := randomQuery(random, table)
+			want := table.Answer(q)
 			check := func(how any, got [][]int64) {
-				if !slices.EqualFunc(got, want, slices.Equal) {
+				if !scantest.Equal(got, want) {
 					t.Fatalf("city %d, %v: %+v, top %v\ngot %d rows %v\nwant %d rows %v",
 						seed, how, q, q.Top, len(got), got[:min(len(got), 20)], len(want), want[:min(len(want), 20)])
 				}
@@ -92,7 +106,7 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 			// Leaving out some roll-ups gives the others a turn.
 			some := *indexes[0]
 			some.rollUps = slices.DeleteFunc(slices.Clone(some.rollUps), func(*rollUp) bool { return random.IntN(3) == 0 })
-			for _, best := range []method{pick(random, byRows, byCells, byMasks), byRanges, byRollUp} {
+			for _, best := range []method{scantest.Pick(random, byRows, byCells, byMasks), byRanges, byRollUp} {
 				check(best, scanAsIfLarge(&some, q, best, used))
 			}
 		}
@@ -187,12 +201,12 @@ func TestFirstRowsAreASampleAndNoneRepeats(t *testing.T) {
 	x := townIndex(t)
 	for _, boxes := range [][]scan.Box{where(), where(between(scan.DepartureHour, 7, 12))} {
 		q := &scan.Query{Table: scan.StopBoardings, Where: boxes, Keys: keysOf(scan.Line, scan.ServiceDate, scan.JourneyNo, scan.StopPosition)}
-		var r result
-		if err := x.Scan(context.Background(), q, nil, r.sink); err != nil {
+		var r scantest.Result
+		if err := x.Scan(context.Background(), q, nil, sinkOf(&r)); err != nil {
 			t.Fatal(err)
 		}
 		lines, dates, calls := map[int64]bool{}, map[int64]bool{}, map[[4]int64]bool{}
-		for i, row := range r.rows {
+		for i, row := range r.Rows {
 			if calls[[4]int64(row)] = true; i < sampleRows {
 				lines[row[0]], dates[row[1]] = true, true
 			}
@@ -201,8 +215,8 @@ func TestFirstRowsAreASampleAndNoneRepeats(t *testing.T) {
 		if len(lines) != wantLines || len(dates) != 31 {
 			t.Errorf("the sample has %d of %d lines and %d of 31 dates", len(lines), wantLines, len(dates))
 		}
-		if want := int(run(t, x, grouped(q.Table, boxes, nil, rowCount), nil)[0][0]); len(r.rows) != want || len(calls) != want {
-			t.Errorf("got %d rows, %d of them distinct, want %d", len(r.rows), len(calls), want)
+		if want := int(run(t, x, grouped(q.Table, boxes, nil, rowCount), nil)[0][0]); len(r.Rows) != want || len(calls) != want {
+			t.Errorf("got %d rows, %d of them distinct, want %d", len(r.Rows), len(calls), want)
 		}
 	}
 }

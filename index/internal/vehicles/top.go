@@ -118,29 +118,24 @@ func (s *scanner) searchTop(p *plan) {
 			if date.most < out.leaders.threshold {
 				break
 			}
-			s.run(p.narrowed(lines, s.net.FirstDayFrom(date.key)))
+			s.share(p.narrowed(lines, s.net.FirstDayFrom(date.key)), 1, (*worker).groupLine)
 			out.flush()
 		}
 	}
-}
-
-// narrowed returns the plan for some of its lines on one of its days.
-func (p *plan) narrowed(lines []int32, day int) *plan {
-	narrow := *p
-	narrow.filter = p.filter.OnDay(day)
-	narrow.lines, narrow.days, narrow.dayCount = lines, narrow.filter.Days(), 1
-	narrow.cost, narrow.rows = 0, p.rows/float64(len(p.lines)*p.dayCount)
-	return &narrow
 }
 
 // boundsBy returns the Top measure's bounds by line or date, largest first. They follow the plan's conditions on
 // time if a roll-up can, and ignore those on journeys, stops and values.
 func (s *scanner) boundsBy(key scan.Column, p *plan, lines []int32) []bound {
 	query := &scan.Query{Table: p.Table, Keys: []scan.Key{{Column: key}}, Measures: p.Measures[p.Top.Measure:][:1], Grouped: true}
-	loose := &plan{shape: shapeOf(query), filter: p.filter, days: p.days, dayCount: p.dayCount, lines: lines, cost: math.Inf(1)}
-	if s.chooseRollUp(loose, 0); loose.method != byRollUp {
+	loose := &plan{
+		shape: shapeOf(query), conditions: 1 << scan.Line, lines: lines,
+		filter: p.filter, days: p.days, dayCount: p.dayCount, cost: math.Inf(1),
+	}
+	// With endless slots, only a roll-up by line can be chosen, and that gives each key once.
+	if s.chooseRollUp(loose, math.Inf(1)); loose.method != byRollUp {
 		loose.filter = p.filter.WholeDays()
-		s.chooseRollUp(loose, 0)
+		s.chooseRollUp(loose, math.Inf(1))
 	}
 	loose.cost = 0 // so that one goroutine fills the list
 	var bounds boundList
