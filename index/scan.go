@@ -20,6 +20,7 @@ func (s *Snapshot) Scan(ctx context.Context, query *scan.Query, stats *scan.Stat
 	if stats == nil {
 		stats = &w.unwanted
 	}
+	w.narrowToTop(query, stats)
 	collector := collect.New(query, &s.bounds[query.Table], emit)
 	for i := 0; i < len(w.shares) && !collector.Stopped(); i++ {
 		share := &w.shares[i]
@@ -39,6 +40,9 @@ func (s *Snapshot) Explain(query *scan.Query) []scan.Operation {
 	var w work
 	var operations []scan.Operation
 	w.divide(s, query)
+	if w.narrowToTop(query, &w.unwanted); w.unwanted[scan.RollUpRead].Load() > 0 {
+		operations = append(operations, scan.RollUpRead)
+	}
 	for _, share := range w.shares {
 		operations = append(operations, share.Explain(&share.query)...)
 	}

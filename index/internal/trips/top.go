@@ -20,7 +20,7 @@ type Part struct {
 // NarrowToTop prepares a query for the busiest pairs of stops. Where the roll-ups prove which few pairs can be in the
 // top of all the parts together, it gives each part a query for only those, and reports that it did.
 func NarrowToTop(parts []Part, top *scan.Top, stats *scan.Stats) bool {
-	if top == nil || len(parts) == 0 || !asksForBusiestPairs(parts[0].Query, top) {
+	if len(parts) == 0 || !AsksForBusiestPairs(parts[0].Query, top) {
 		return false
 	}
 	requests, cost := make([]*request, len(parts)), 0.0
@@ -55,8 +55,9 @@ func NarrowToTop(parts []Part, top *scan.Top, stats *scan.Stats) bool {
 
 const pairColumns columns = 1<<scan.Stop | 1<<scan.AlightingStop
 
-func asksForBusiestPairs(query *scan.Query, top *scan.Top) bool {
-	return query.Table != scan.TripLegs && keyColumns(query) == pairColumns && top.N > 0 && top.N <= 1<<16 &&
+// AsksForBusiestPairs reports whether a query with a top, which may be nil, is of the kind that NarrowToTop is for.
+func AsksForBusiestPairs(query *scan.Query, top *scan.Top) bool {
+	return top != nil && query.Table >= scan.ODCounts && keyColumns(query) == pairColumns && top.N > 0 && top.N <= 1<<16 &&
 		query.Measures[top.Measure] == scan.Measure{Function: scan.Sum, Column: scan.Passengers}
 }
 
@@ -143,6 +144,9 @@ func (p *Part) narrow(pairs []contender) {
 
 // narrowed returns a query that is quicker and has the same top, if there is one.
 func (x *Index) narrowed(query *scan.Query, stats *scan.Stats) *scan.Query {
+	if query.Top == nil {
+		return query
+	}
 	parts := []Part{{Index: x, Query: query}}
 	NarrowToTop(parts, query.Top, stats)
 	return parts[0].Query
