@@ -9,7 +9,7 @@ import (
 	"ridewire/internal/sqltype"
 )
 
-const radiansPerDegree = math.Pi / 180
+const radiansPerDegree float64 = math.Pi / 180
 
 func init() {
 	for _, signature := range []string{"(float4, float4) float4", "(float4, float8) float8", "(float8, float4) float8", "(float8, float8) float8"} {
@@ -254,6 +254,11 @@ func floatBucket(_ *Call, args []value) (value, error) {
 	x, low, high := args[0].(float64), args[1].(float64), args[2].(float64)
 	anyNaN := math.IsNaN(x) || math.IsNaN(low) || math.IsNaN(high)
 	return bucket(args, anyNaN, isFinite(low) && isFinite(high), func() int64 {
-		return int64(float64(args[3].(int64))*(x-low)/(high-low)+1) - 1
+		count := float64(args[3].(int64))
+		place := count * (x - low) / (high - low)
+		if !isFinite(place) || isInf(high-low) {
+			place = count * ((x/2 - low/2) / (high/2 - low/2))
+		}
+		return int64(place+1) - 1
 	})
 }

@@ -36,6 +36,9 @@ func declareJSONAccess(from, returns, arrow, suffix string, form func(jsonNode) 
 		})
 	}
 	child := readingJSON(func(_ *Call, n jsonNode, args []value) (value, error) {
+		if _, byPlace := args[0].(int64); byPlace && from == "jsonb" && !isContainer(n) {
+			n = asArray(n) // as jsonb stores a scalar
+		}
 		if i := childByKey(n, args[0]); i >= 0 {
 			return form(n.Items[i]), nil
 		}

@@ -121,14 +121,13 @@ func (m moments) determination() value {
 func fromMoments(fewest int64, statistic func(moments) value) foldFunc {
 	return func(_ *Call, _ []value, rows []WeightedRow) (value, error) {
 		var m moments
-		finite := true
 		for _, row := range withoutNulls(rows) {
 			y, x := row.Args[0].(float64), row.Args[len(row.Args)-1].(float64)
-			finite = finite && isFinite(x) && isFinite(y)
+			wasFinite := isFinite(m.sumX+x) && isFinite(m.sumY+y)
 			m.add(y, x, float64(row.Weight))
-		}
-		if finite && !isFinite(m.xx+m.yy) {
-			return result(checkFloat(math.Inf(1), false, true))
+			if _, err := checkFloat(m.xx+m.yy, !wasFinite, true); err != nil {
+				return nil, err
+			}
 		}
 		return nullIf(m.n < float64(fewest), statistic(m)), nil
 	}

@@ -32,8 +32,8 @@ func init() {
 
 // A templateReader reads a date and time by a template. After its first error it reads no further.
 type templateReader struct {
-	rest string
-	err  error
+	text, rest string
+	err        error
 	// fields holds what was read, by the keyword that stands for all spellings of a field. 0 is as good as absent.
 	fields map[string]int64
 	// exact is set by FX. Otherwise spare counts the spaces skipped beyond those in the template.
@@ -49,7 +49,7 @@ type templateReader struct {
 
 func readByTemplate(text, template string) (*templateReader, error) {
 	tokens, err := timeVocabulary.tokens(template, true)
-	r := &templateReader{rest: text, err: err, fields: map[string]int64{}, decimals: -1}
+	r := &templateReader{text: text, rest: text, err: err, fields: map[string]int64{}, decimals: -1}
 	for i := 0; i < len(tokens) && r.rest != ""; i++ {
 		t := tokens[i]
 		if t.keyword != "FX" && (t.keyword != "" || i == 0) {
@@ -224,6 +224,10 @@ func (r *templateReader) readZoneSign() {
 		r.zoneSign, r.rest = -1, r.rest[1:]
 	case '+', ' ':
 		r.rest = r.rest[1:]
+	default:
+		if r.spare > 0 && r.text[len(r.text)-len(r.rest)-1] == '-' { // the template's space took the sign
+			r.zoneSign = -1
+		}
 	}
 }
 

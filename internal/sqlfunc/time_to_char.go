@@ -193,6 +193,9 @@ func (m *moment) word(t token) (string, error) {
 		// An interval's negative months count back from December.
 		return t.name(roman((m.month+11+boolInt(m.month < 0 || m.month == 0 && m.year < 0))%12+1), 4, t.fill), nil
 	}
+	if m.isInterval && t.keyword != "ID" && (t.keyword[0] == 'I' || t.keyword == "J") {
+		return "", errUnsupported(`"%s" is not supported for an interval`, t.text).WithHint("Intervals are not tied to specific calendar dates.")
+	}
 	if m.isInterval {
 		return "", sqlerr.New(sqlerr.InvalidDatetimeFormat, "invalid format specification for an interval value").
 			WithHint("Intervals are not tied to specific calendar dates.")
