@@ -30,7 +30,28 @@ func (r *reader) assemble() error {
 		b.addTrip(id, r.templates[id])
 	}
 	b.orderRuns()
+	r.warnOfStrayRows()
 	return nil
+}
+
+// warnOfStrayRows reports what is probably a totals row or a note, taken for a stop or a route.
+func (r *reader) warnOfStrayRows() {
+	const text = "stops or routes that have no name and that no trip uses"
+	schedule := &r.feed.Schedule
+	for _, stop := range schedule.Stops {
+		if _, isCalled := r.calledStops.numbers[stop.ID]; !isCalled && stop.Name == "" && stop.ParentStation == "" {
+			r.warnings.Count(text, stop.ID)
+		}
+	}
+	isUsed := make([]bool, len(schedule.Routes))
+	for _, line := range schedule.Lines {
+		isUsed[line.Route] = true
+	}
+	for i, route := range schedule.Routes {
+		if !isUsed[i] && route.ShortName == "" && route.LongName == "" {
+			r.warnings.Count(text, route.ID)
+		}
+	}
 }
 
 // usableTrips returns the ids of the trips that have a run, sorted.

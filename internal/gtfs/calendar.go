@@ -79,7 +79,11 @@ func (r *reader) readCalendar() error {
 		p := period{service: service, first: v.date(startDate), last: v.date(endDate)}
 		for weekday := time.Sunday; weekday <= time.Saturday; weekday++ {
 			field := sunday + tabular.Field(weekday)
-			p.weekdays[weekday] = len(row.Bytes(field)) > 0 && v.oneOf(field, 1, 0)
+			if len(row.Bytes(field)) == 0 {
+				r.warnings.Count("blank weekdays in calendar.txt, read as no service", row.Place())
+				continue
+			}
+			p.weekdays[weekday] = v.oneOf(field, 1, 0)
 		}
 		calendar.periods = append(calendar.periods, p)
 		return v.err

@@ -113,7 +113,7 @@ func TestCalendarExceptions(t *testing.T) {
 func TestStopsAndRoutes(t *testing.T) {
 	feed, warnings := mustRead(t, testfeed.Feed(testfeed.Files{
 		"stops.txt":  "stop_id;stop_name;stop_lat;stop_lon;zone_id\n007;Old;1;1;\n7; \"Zoo; east\" ;40,5;n/a;Z1\n007;Zoo;;;\n",
-		"routes.txt": "route_id,agency_id,route_long_name,route_type\nR1,HL,Harbour,700\n",
+		"routes.txt": "route_id,agency_id,route_long_name,route_type\nR1,HL,Harbour,700\nTotal,,,700\n",
 	}).Write(t))
 	if got, want := fmt.Sprint(feed.Schedule.Stops[:3]), "[{007  Zoo NaN NaN  } {7  Zoo; east 40.5 NaN Z1 } {A   NaN NaN  }]"; got != want {
 		t.Errorf("stops %s, want %s", got, want)
@@ -121,7 +121,7 @@ func TestStopsAndRoutes(t *testing.T) {
 	if got, want := feed.Schedule.Routes[2:4], []transit.Route{{ID: "N", Type: transit.Absent}, {ID: "R1", AgencyID: "HL", LongName: "Harbour", Type: 700}}; !slices.Equal(got, want) {
 		t.Errorf("routes %v, want %v", got, want)
 	}
-	for _, want := range []string{"listed again", `stop_lon "n/a"`, "routes missing from routes.txt"} {
+	for _, want := range []string{"listed again", `stop_lon "n/a"`, "routes missing from routes.txt", "no trip uses: 1 (first: Total)"} {
 		if !strings.Contains(warnings, want) {
 			t.Errorf("warnings %q lack %q", warnings, want)
 		}

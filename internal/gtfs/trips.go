@@ -9,7 +9,7 @@ import (
 	"ridewire/internal/transit"
 )
 
-// Limits on what frequencies.txt may expand to. São Paulo's whole network is about a twentieth of these.
+// Limits on what frequencies.txt may expand to.
 const (
 	maxFrequencyRuns  = 5_000_000
 	maxFrequencyCalls = 200_000_000

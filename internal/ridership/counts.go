@@ -67,6 +67,9 @@ func (w *worker) passengerSum(fields []tabular.Field) (sum int32, given bool) {
 }
 
 func (w *worker) passengers(field tabular.Field) int32 {
+	if len(w.row.Bytes(field)) == 0 {
+		return transit.Absent
+	}
 	n, err := w.row.Int(field)
 	switch {
 	case err == nil && max(n, -n) <= maxPassengers:
@@ -117,20 +120,20 @@ func (s *callSearch) run(best *match, at moment) (runs, positions int) {
 	n := s.network
 	trips := n.listings(s.trip)
 	for i := range trips {
-		trip := &trips[i]
-		if !s.day.services[trip.Service] {
+		trip, number := &trips[i], s.trip+int32(i)
+		if !s.day.services[trip.service] {
 			continue
 		}
-		runs += len(trip.Runs)
-		stops, fitting := n.schedule.Lines[trip.Line].Stops, 0
-		for on := n.next(s.ref, stops, trip.Sequences, 0); on >= 0; on = n.next(s.ref, stops, trip.Sequences, on+1) {
+		runs += len(n.runsOf(trip))
+		stops, fitting := n.schedule.Lines[trip.line].Stops, 0
+		for on := n.next(s.ref, stops, number, 0); on >= 0; on = n.next(s.ref, stops, number, on+1) {
 			switch {
 			case at.seconds == transit.Absent:
-				n.nearest(best, trip.Line, trip.Runs[:1], on, on, at)
+				n.nearest(best, trip.line, trip.first[:], on, on, at)
 			case s.byStart:
-				n.nearest(best, trip.Line, trip.Runs, on, on, moment{at.date, at.seconds + n.schedule.Profiles[trip.Profile].Departures[on]})
+				n.nearest(best, trip.line, n.runsOf(trip), on, on, moment{at.date, at.seconds + n.offsets[int(trip.first[0].offsetsAt)+on]})
 			default:
-				n.nearest(best, trip.Line, trip.Runs, on, on, at)
+				n.nearest(best, trip.line, n.runsOf(trip), on, on, at)
 			}
 			if fitting++; s.ref.isNumbered() { // a repeated stop_sequence means its first call
 				break

@@ -140,9 +140,9 @@ func (f *inputFinder) addTable(kind inputKind, table *tabular.Table) error {
 	switch {
 	case kind == legsInput:
 		err = f.checkLegs(in)
-	case table.Has(tripIDScheduled) && !table.Has(passengerFields...):
+	case table.Has(tripIDScheduled, tripIDPerformed) && !table.Has(passengerFields...) && !table.Has(tripStopSequence, stopID):
 		in.kind, in.trip = performedInput, tripIDScheduled
-		err = cmp.Or(table.Require(tripIDPerformed), table.Require(serviceDate))
+		err = cmp.Or(table.Require(tripIDPerformed), table.Require(tripIDScheduled), table.Require(serviceDate))
 	default:
 		err = f.checkCounts(in)
 	}

@@ -24,8 +24,8 @@ func (c callRef) isNumbered() bool {
 	return c.sequence != transit.Absent || c.position != transit.Absent
 }
 
-// next returns the first position at or after from that fits ref, or -1.
-func (n *network) next(ref callRef, stops, sequences []int32, from int) int {
+// next returns the first position at or after from that fits ref, or -1. The trip matters only if ref is numbered.
+func (n *network) next(ref callRef, stops []int32, trip int32, from int) int {
 	if !ref.isNumbered() && !n.isStation[ref.place] {
 		if i := slices.Index(stops[from:], ref.place); i >= 0 {
 			return from + i
@@ -34,7 +34,7 @@ func (n *network) next(ref callRef, stops, sequences []int32, from int) int {
 	}
 	for i := from; i < len(stops); i++ {
 		if (ref.place == none || stops[i] == ref.place || n.stationOf[stops[i]] == ref.place) &&
-			(ref.sequence == transit.Absent || sequences[i] == ref.sequence) &&
+			(ref.sequence == transit.Absent || n.feed.Trips[trip].Sequences[i] == ref.sequence) &&
 			(ref.position == transit.Absent || int32(i+1) == ref.position) {
 			return i
 		}
@@ -78,11 +78,10 @@ func (m *match) beats(other *match) bool {
 
 // nearest improves best with those of a line's runs, given by start, that leave position on nearest
 // to the tap. Runs may overtake each other, so it looks outwards for as long as one could be nearer.
-func (n *network) nearest(best *match, line int32, runs []int32, on, off int, tap moment) {
-	all := n.schedule.Runs
-	consider := func(run int32) {
-		m := match{on: int32(on), off: int32(off), lineRank: n.lineRank[line], run: run, tap: tap}
-		m.wait = all[run].Start + n.schedule.Profiles[all[run].Profile].Departures[on]
+func (n *network) nearest(best *match, line int32, runs []timedRun, on, off int, tap moment) {
+	consider := func(run timedRun) {
+		m := match{on: int32(on), off: int32(off), lineRank: n.lineRank[line], run: run.run, tap: tap}
+		m.wait = run.start + n.offsets[int(run.offsetsAt)+on]
 		if tap.seconds != transit.Absent {
 			m.wait -= tap.seconds
 			m.gap = max(m.wait, -m.wait)
@@ -95,12 +94,12 @@ func (n *network) nearest(best *match, line int32, runs []int32, on, off int, ta
 		consider(runs[0])
 		return
 	}
-	offsets := n.departures[line][on]
-	middle := sort.Search(len(runs), func(i int) bool { return all[runs[i]].Start+offsets.low >= tap.seconds })
-	for i := middle; i < len(runs) && all[runs[i]].Start+offsets.low-tap.seconds <= best.gap; i++ {
+	offsets := n.spreads[line][on]
+	middle := sort.Search(len(runs), func(i int) bool { return runs[i].start+offsets.low >= tap.seconds })
+	for i := middle; i < len(runs) && runs[i].start+offsets.low-tap.seconds <= best.gap; i++ {
 		consider(runs[i])
 	}
-	for i := middle - 1; i >= 0 && tap.seconds-all[runs[i]].Start-offsets.high <= best.gap; i-- {
+	for i := middle - 1; i >= 0 && tap.seconds-runs[i].start-offsets.high <= best.gap; i-- {
 		consider(runs[i])
 	}
 }
@@ -116,21 +115,21 @@ func (n *network) searchTrip(best *match, r *ride, day *serviceDay, tap moment) 
 	why, runs := notScheduled, 0
 	trips := n.listings(r.trip)
 	for i := range trips {
-		trip := &trips[i]
-		if !day.services[trip.Service] {
+		trip, number := &trips[i], r.trip+int32(i)
+		if !day.services[trip.service] {
 			continue
 		}
-		if runs += len(trip.Runs); runs > 1 && tap.seconds == transit.Absent {
+		if runs += len(n.runsOf(trip)); runs > 1 && tap.seconds == transit.Absent {
 			*best = noMatch
 			return noTimeForRepeats
 		}
 		if why == notScheduled {
 			why = rideNotOnTrip
 		}
-		stops := n.schedule.Lines[trip.Line].Stops
-		for on := n.next(r.boarding, stops, trip.Sequences, 0); on >= 0; on = n.next(r.boarding, stops, trip.Sequences, on+1) {
-			if off := n.next(r.alighting, stops, trip.Sequences, on+1); off >= 0 {
-				n.nearest(best, trip.Line, trip.Runs, on, off, tap)
+		stops := n.schedule.Lines[trip.line].Stops
+		for on := n.next(r.boarding, stops, number, 0); on >= 0; on = n.next(r.boarding, stops, number, on+1) {
+			if off := n.next(r.alighting, stops, number, on+1); off >= 0 {
+				n.nearest(best, trip.line, n.runsOf(trip), on, off, tap)
 				why = accepted
 			}
 		}
@@ -157,7 +156,7 @@ func (n *network) searchRoute(best *match, r *ride, day *serviceDay, tap moment)
 		if call.route != route || len(day.lineRuns[call.line]) == 0 {
 			continue
 		}
-		if off := n.next(r.alighting, n.schedule.Lines[call.line].Stops, nil, int(call.position)+1); off >= 0 {
+		if off := n.next(r.alighting, n.schedule.Lines[call.line].Stops, none, int(call.position)+1); off >= 0 {
 			n.nearest(best, call.line, day.lineRuns[call.line], int(call.position), off, tap)
 			why = accepted
 		}

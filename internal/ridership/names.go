@@ -2,9 +2,6 @@ package ridership
 
 import (
 	"fmt"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"ridewire/internal/tabular"
 	"ridewire/internal/warn"
@@ -23,61 +20,15 @@ type names struct {
 	ids, codes       dictionary
 }
 
-type dictionary struct {
-	entries map[string]entry
-	// padded gives the full form of each key that has leading zeros, under the form without them.
-	padded map[string]string
-}
-
-type entry struct {
-	value int32
-	// isOtherCode marks an id that is also the code of something else.
-	isOtherCode bool
-}
-
-func (d *dictionary) add(key string, value int32) {
-	if d.entries == nil {
-		d.entries, d.padded = map[string]entry{}, map[string]string{}
-	}
-	if key == "" {
-		return
-	}
-	d.entries[key] = entry{value: value}
-	if short := withoutLeadingZeros(key); short != key {
-		d.padded[short] = key
-	}
-}
-
-func withoutLeadingZeros(key string) string {
-	if strings.Trim(key, "0123456789") != "" {
-		return key
-	}
-	return strings.TrimLeft(key[:len(key)-1], "0") + key[len(key)-1:]
-}
-
-// find allows for the changes that saving a value makes and that lose nothing.
-func (d *dictionary) find(key []byte) (entry, bool) {
-	if e, ok := d.entries[string(key)]; ok {
-		return e, true
-	}
-	if e, ok := d.entries[string(tabular.WithoutDecimals(key))]; ok {
-		return e, true
-	}
-	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
-		if e, ok := d.entries[string(form.Bytes(key))]; ok {
-			return e, true
-		}
-	}
-	return entry{}, false
-}
-
-// markClashes must follow the last add. same reports whether an id and a code mean one thing.
-func (n *names) markClashes(same func(byID, byCode int32) bool) {
+// freeze must follow the last add. same reports whether an id and a code mean one thing.
+func (n *names) freeze(same func(byID, byCode int32) bool) {
 	for code, byCode := range n.codes.entries {
 		if byID, ok := n.ids.entries[code]; ok && !same(byID.value, byCode.value) {
 			n.ids.entries[code] = entry{value: byID.value, isOtherCode: true}
 		}
 	}
+	n.ids.freeze()
+	n.codes.freeze()
 }
 
 // lookup returns what a row names in one of two fields, or none. A field of ids may hold codes.

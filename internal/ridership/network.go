@@ -2,7 +2,6 @@ package ridership
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -23,10 +22,9 @@ type network struct {
 	stationOf            []int32   // by stop: its parent's place, or none
 	isStation            []bool    // by place
 	callsAt              [][]lineCall
-	lineRank             []int32  // the order of the lines' ids
-	departures           [][]span // by line and position: the offsets that its profiles give
+	lineRank             []int32 // the order of the lines' ids
 	dates                dateRange
-	times                span // of all departures
+	timetable
 
 	mu   sync.Mutex
 	days map[string]*serviceDay // by the services that run, since most dates are like another
@@ -35,18 +33,11 @@ type network struct {
 // lineCall is a position of a line at which riders can board.
 type lineCall struct{ route, line, position int32 }
 
-// span is a closed range of seconds.
-type span struct{ low, high int32 }
-
-var emptySpan = span{math.MaxInt32, math.MinInt32}
-
-func (s *span) include(seconds int32) { s.low, s.high = min(s.low, seconds), max(s.high, seconds) }
-
 // serviceDay is what runs on a date.
 type serviceDay struct {
 	services  []bool
 	routeRuns []bool
-	lineRuns  [][]int32 // ascending, and so by start
+	lineRuns  [][]timedRun // by start
 }
 
 func newNetwork(feed *gtfs.Feed) *network {
@@ -56,11 +47,12 @@ func newNetwork(feed *gtfs.Feed) *network {
 	n.indexLines()
 	n.indexStopCodes()
 	n.indexRoutes()
-	n.indexTimes()
+	n.timetable = newTimetable(feed)
 	n.trips = &names{unknown: unknownTrip}
 	for i := range slices.Backward(feed.Trips) { // where an id is listed twice, the first stays
 		n.trips.ids.add(feed.Trips[i].ID, int32(i))
 	}
+	n.trips.freeze(nil)
 	return n
 }
 
@@ -130,7 +122,7 @@ func (n *network) indexStopCodes() {
 		}
 		n.stops.codes.add(stop.Code, place)
 	}
-	n.stops.markClashes(func(byID, byCode int32) bool {
+	n.stops.freeze(func(byID, byCode int32) bool {
 		return byCode != shared && n.stationOrSelf(byID) == n.stationOrSelf(byCode)
 	})
 }
@@ -154,22 +146,7 @@ func (n *network) indexRoutes() {
 			delete(byShortName, route.ShortName)
 		}
 	}
-	n.routes.markClashes(func(byID, byCode int32) bool { return byID == byCode })
-}
-
-func (n *network) indexTimes() {
-	n.departures, n.times = make([][]span, len(n.schedule.Lines)), emptySpan
-	for i, line := range n.schedule.Lines {
-		n.departures[i] = slices.Repeat([]span{emptySpan}, len(line.Stops))
-	}
-	for _, trip := range n.feed.Trips {
-		first, last := n.schedule.Runs[trip.Runs[0]].Start, n.schedule.Runs[trip.Runs[len(trip.Runs)-1]].Start
-		for position, offset := range n.schedule.Profiles[trip.Profile].Departures {
-			n.departures[trip.Line][position].include(offset)
-			n.times.include(first + offset)
-			n.times.include(last + offset)
-		}
-	}
+	n.routes.freeze(func(byID, byCode int32) bool { return byID == byCode })
 }
 
 func (n *network) serviceDay(date transit.Date) *serviceDay {
@@ -186,10 +163,10 @@ func (n *network) serviceDay(date transit.Date) *serviceDay {
 	defer n.mu.Unlock()
 	day := n.days[key.String()]
 	if day == nil {
-		day = &serviceDay{services, make([]bool, len(n.schedule.Routes)), make([][]int32, len(n.schedule.Lines))}
+		day = &serviceDay{services, make([]bool, len(n.schedule.Routes)), make([][]timedRun, len(n.schedule.Lines))}
 		for _, run := range n.feed.RunsOn(date) {
 			line := n.schedule.Runs[run].Line
-			day.lineRuns[line] = append(day.lineRuns[line], run)
+			day.lineRuns[line] = append(day.lineRuns[line], n.timed(run))
 			day.routeRuns[n.schedule.Lines[line].Route] = true
 		}
 		n.days[key.String()] = day
@@ -197,11 +174,7 @@ func (n *network) serviceDay(date transit.Date) *serviceDay {
 	return day
 }
 
-// listings returns the trips that have the same id as the given one, which is the first of them.
-func (n *network) listings(first int32) []gtfs.Trip {
-	trips, end := n.feed.Trips, first+1
-	for int(end) < len(trips) && trips[end].ID == trips[first].ID {
-		end++
-	}
-	return trips[first:end]
+func (n *network) timed(run int32) timedRun {
+	r := &n.schedule.Runs[run]
+	return timedRun{run: run, start: r.Start, offsetsAt: n.profileAt[r.Profile]}
 }

@@ -116,14 +116,12 @@ func (r *Reader) Match(ctx context.Context) error {
 
 func (r *Reader) matchInput(ctx context.Context, in *input) error {
 	workers := make([]*worker, min(runtime.GOMAXPROCS(0), maxWorkers))
-	visitors := make([]func(*tabular.Row) error, len(workers))
+	visitors := make([]func([]tabular.Row) error, len(workers))
 	for i := range workers {
 		workers[i] = r.newWorker(in)
-		if visitors[i] = workers[i].readLeg; in.kind == countsInput {
-			visitors[i] = workers[i].readCount
-		}
+		visitors[i] = workers[i].readBatch
 	}
-	if err := in.Scan(ctx, visitors...); err != nil {
+	if err := in.ScanBatches(ctx, visitors...); err != nil {
 		return err
 	}
 	var stops, routes spellings

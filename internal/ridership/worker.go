@@ -30,6 +30,7 @@ type worker struct {
 
 	row *tabular.Row
 	fault
+	touched uint64 // keeps the loads of prefetch from being optimized away
 }
 
 // fault is the first thing found wrong with the current row.
@@ -45,6 +46,20 @@ func (r *Reader) newWorker(in *input) *worker {
 		reader: r, network: r.network, in: in, maxGap: int32(min(r.options.MaxTapGap, 24*time.Hour) / time.Second),
 		days: map[transit.Date]*serviceDay{}, legs: r.legs.NewWriter(), counts: r.counts.NewWriter(), tally: r.newTally(),
 	}
+}
+
+func (w *worker) readBatch(rows []tabular.Row) error {
+	read := w.readCount
+	if w.in.kind == legsInput {
+		read = w.readLeg
+		w.prefetch(rows)
+	}
+	for i := range rows {
+		if err := read(&rows[i]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (w *worker) begin(row *tabular.Row) {

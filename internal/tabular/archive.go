@@ -3,7 +3,6 @@ package tabular
 import (
 	"archive/zip"
 	"bufio"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +12,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/klauspost/compress/flate"
+	"github.com/klauspost/compress/gzip"
 )
 
 const (
@@ -135,7 +137,14 @@ func (f *File) openZip(ctx context.Context) (*zip.Reader, sizedReader, error) {
 	if errors.Is(err, zip.ErrFormat) {
 		err = errors.New("it is not a zip file, or it is cut short")
 	}
-	return archive, content, err
+	if err != nil {
+		return nil, nil, err
+	}
+	// Unpacking stop_times.txt is most of the time that a large feed takes, and this flate is the faster.
+	archive.RegisterDecompressor(zip.Deflate, func(packed io.Reader) io.ReadCloser {
+		return flate.NewReader(bufio.NewReaderSize(packed, 64<<10))
+	})
+	return archive, content, nil
 }
 
 func (f *File) zipMembers(archive *zip.Reader) []*File {

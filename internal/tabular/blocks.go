@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"sync"
 )
 
 const (
@@ -108,40 +107,33 @@ func cleanLines(text []byte) []byte {
 	}
 }
 
-// blockReader hands out blocks of whole records to several goroutines.
+// blockReader cuts text into blocks of whole records.
 type blockReader struct {
-	mu        sync.Mutex
 	lines     *lineReader
 	delimiter byte
 	skip      int64  // lines still to pass over
 	line      int64  // the number of the next line
 	open      []byte // a record whose quote is still open
-	err       error
 }
 
-// next fills buffer with the next block and gives the number of its first line, or returns io.EOF.
-func (b *blockReader) next(buffer []byte) (block []byte, line int64, err error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.err != nil {
-		return nil, 0, b.err
+// next reads a block into buffer, or returns io.EOF.
+func (b *blockReader) next(buffer []byte) (block, error) {
+	text, err := b.lines.appendLines(append(buffer, b.open...))
+	if len(b.open) > maxLineBytes || len(b.open) > 0 && err == io.EOF {
+		err = fmt.Errorf("line %d: %w", b.line, errOpenQuote)
 	}
-	block, b.err = b.lines.appendLines(append(buffer, b.open...))
-	if len(b.open) > maxLineBytes || len(b.open) > 0 && b.err == io.EOF {
-		b.err = fmt.Errorf("line %d: %w", b.line, errOpenQuote)
+	if err != nil {
+		return block{}, err
 	}
-	if b.err != nil {
-		return nil, 0, b.err
-	}
-	for ; b.skip > 0 && len(block) > 0; b.skip-- {
-		_, block, _ = bytes.Cut(block, newline)
+	for ; b.skip > 0 && len(text) > 0; b.skip-- {
+		_, text, _ = bytes.Cut(text, newline)
 		b.line++
 	}
-	end := wholeRecords(block, b.delimiter)
-	block, b.open = block[:end], append(b.open[:0], block[end:]...)
-	line = b.line
-	b.line += int64(bytes.Count(block, newline))
-	return block, line, nil
+	end := wholeRecords(text, b.delimiter)
+	whole := block{text[:end], b.line}
+	b.open = append(b.open[:0], text[end:]...)
+	b.line += int64(bytes.Count(whole.text, newline))
+	return whole, nil
 }
 
 // wholeRecords returns the length of the lines that leave no quote open. It reads quotes as record.split does.

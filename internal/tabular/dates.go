@@ -25,6 +25,12 @@ const (
 // Date reads a date. A time of midnight may follow it, as databases and spreadsheets write one.
 func (r *Row) Date(field Field) (transit.Date, error) {
 	value := r.Bytes(field)
+	if len(value) == len(time.DateOnly) && value[4] == '-' && value[7] == '-' { // the usual form, quickly
+		century, year := twoDigits(value), twoDigits(value[2:])
+		if date, ok := civilDate(century*100+year, twoDigits(value[5:]), twoDigits(value[8:])); ok && max(century, year) < 100 {
+			return date, nil
+		}
+	}
 	if IsMissing(value) {
 		return 0, ErrMissing
 	}

@@ -141,7 +141,7 @@ func headerAt(text []byte, delimiter byte) (names []string, lines int64) {
 	var r record
 	if _, lines, err := r.split(bytes.TrimPrefix(text, byteOrderMark), delimiter); err == nil && !r.blankFrom(0) {
 		for _, cell := range r.cells {
-			names = append(names, string(trim(cell)))
+			names = append(names, string(cell))
 		}
 		return names, lines
 	}

@@ -33,6 +33,9 @@ func IsValueFault(err error) bool {
 // Int reads a whole number, which may be written as 3.0 or 3e0.
 func (r *Row) Int(field Field) (int32, error) {
 	value := r.Bytes(field)
+	if len(value) == 0 {
+		return 0, ErrMissing
+	}
 	if n, rest, ok := leadingDigits(value, 1, 9); ok && len(rest) == 0 {
 		return int32(n), nil
 	}
@@ -40,6 +43,8 @@ func (r *Row) Int(field Field) (int32, error) {
 	switch {
 	case err != nil:
 		return 0, err
+	case r.table.delimiter == ';' && len(value) >= 5 && value[0] != '0' && bytes.HasSuffix(value, []byte(".000")):
+		return 0, ErrNumber // where semicolons separate values, 1.000 is usually a thousand
 	case math.Abs(number) > math.MaxInt32:
 		return 0, ErrRange
 	case number != math.Trunc(number):
@@ -80,6 +85,14 @@ func leadingDigits(text []byte, least, most int) (n int, rest []byte, ok bool) {
 		n = n*10 + int(text[i]-'0')
 	}
 	return n, text[i:], i >= least
+}
+
+// twoDigits returns 100 unless text starts with two digits.
+func twoDigits(text []byte) int {
+	if tens, units := text[0]-'0', text[1]-'0'; tens <= 9 && units <= 9 {
+		return int(tens)*10 + int(units)
+	}
+	return 100
 }
 
 // WithoutDecimals turns 12.0 back into 12, for a whole number that was saved as a float.

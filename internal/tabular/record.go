@@ -2,11 +2,15 @@ package tabular
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/bits"
 	"unicode"
 	"unicode/utf8"
 )
+
+const maxLinesInValue = 100
 
 var (
 	errOpenQuote   = errors.New("a quotation mark opens a value and is not closed")
@@ -16,7 +20,7 @@ var (
 // record splits delimited text into cells. Unlike encoding/csv it allocates nothing, works on blocks
 // that were cut elsewhere, and allows spaces around quotes.
 type record struct {
-	cells    [][]byte
+	cells    [][]byte // trimmed
 	unquoted []byte // backs the cells that could not point into the text
 }
 
@@ -39,9 +43,7 @@ func (r *record) split(text []byte, delimiter byte) (length int, lines int64, er
 			}
 		}
 		start := at
-		for text[at] != delimiter && text[at] != '\n' {
-			at++
-		}
+		at = cellEnd(text, at, delimiter)
 		cell := text[start:at]
 		if quoted != nil {
 			breaks := int64(bytes.Count(quoted, newline))
@@ -50,6 +52,9 @@ func (r *record) split(text []byte, delimiter byte) (length int, lines int64, er
 				return 0, 0, errOpenQuote
 			}
 			cell, lines = r.join(quoted, cell), lines+breaks
+		}
+		if n := len(cell); n > 0 && (!isGraphicASCII(cell[0]) || !isGraphicASCII(cell[n-1])) {
+			cell = trim(cell)
 		}
 		r.cells = append(r.cells, cell)
 		if at > maxLineBytes {
@@ -62,7 +67,21 @@ func (r *record) split(text []byte, delimiter byte) (length int, lines int64, er
 	return 0, 0, errManyColumns
 }
 
-const maxLinesInValue = 100
+// cellEnd finds the next delimiter or \n, eight bytes at a time.
+func cellEnd(text []byte, at int, delimiter byte) int {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	for delimiters := ones * uint64(delimiter); at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64(text[at:])
+		a, b := word^delimiters, word^(ones*'\n')
+		if zeros := ((a-ones)&^a | (b-ones)&^b) & highBits; zeros != 0 {
+			return at + bits.TrailingZeros64(zeros)/8
+		}
+	}
+	for text[at] != delimiter && text[at] != '\n' {
+		at++
+	}
+	return at
+}
 
 // quotedLength returns the offset of the closing quote, or -1, and whether doubled quotes precede it.
 func quotedLength(text []byte) (length int, escaped bool) {
@@ -101,19 +120,14 @@ func (r *record) join(quoted, tail []byte) []byte {
 // blankFrom reports whether the cells from the given column on have no value.
 func (r *record) blankFrom(column int) bool {
 	for ; column < len(r.cells); column++ {
-		if len(trim(r.cells[column])) > 0 {
+		if len(r.cells[column]) > 0 {
 			return false
 		}
 	}
 	return true
 }
 
-func trim(cell []byte) []byte {
-	if n := len(cell); n == 0 || isGraphicASCII(cell[0]) && isGraphicASCII(cell[n-1]) {
-		return cell
-	}
-	return bytes.TrimFunc(cell, isPadding)
-}
+func trim(cell []byte) []byte { return bytes.TrimFunc(cell, isPadding) }
 
 func isGraphicASCII(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
 

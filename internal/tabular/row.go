@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,29 +15,19 @@ type Row struct {
 	record
 }
 
-func (r *Row) visitAll(block []byte, line int64, visit func(*Row) error) error {
-	for len(block) > 0 {
-		r.Line = line
-		length, lines, err := r.split(block, r.table.delimiter)
-		if err != nil {
-			return r.Errorf("%w", err)
-		}
-		block, line = block[length:], line+lines
-		if r.blankFrom(0) {
-			continue
-		}
-		if r.mayBeHeader() {
-			if same, reordered := r.compareWithHeader(); same {
-				continue
-			} else if reordered {
-				return r.Errorf("the header is repeated with its columns in another order; give the parts as separate files")
-			}
-		}
-		if err := visit(r); err != nil {
-			return err
-		}
+// holdsData reports false for an empty row or a repeat of the header.
+func (r *Row) holdsData() (bool, error) {
+	if r.blankFrom(0) {
+		return false, nil
 	}
-	return nil
+	if !r.mayBeHeader() {
+		return true, nil
+	}
+	same, reordered := r.compareWithHeader()
+	if reordered {
+		return false, errors.New("the header is repeated with its columns in another order; give the parts as separate files")
+	}
+	return !same, nil
 }
 
 func (r *Row) mayBeHeader() bool {
@@ -44,7 +35,7 @@ func (r *Row) mayBeHeader() bool {
 	if t.probe >= len(r.cells) {
 		return false
 	}
-	cell := trim(r.cells[t.probe])
+	cell := r.cells[t.probe]
 	return len(cell) > 0 && t.nameInitial[cell[0]|0x20] && t.nameLength[byte(len(cell))] &&
 		slices.ContainsFunc(t.Header, func(name string) bool { return len(name) == len(cell) && equalFold(cell, name) })
 }
@@ -79,7 +70,7 @@ func (r *Row) compareWithHeader() (same, reordered bool) {
 // Bytes returns a field's value, trimmed. It is empty if the row or the table lacks the field.
 func (r *Row) Bytes(field Field) []byte {
 	if column := r.table.columns[field]; uint(column) < uint(len(r.cells)) {
-		return trim(r.cells[column])
+		return r.cells[column]
 	}
 	return nil
 }
@@ -91,7 +82,7 @@ func (r *Row) Text(field Field) string { return string(r.Bytes(field)) }
 func (r *Row) Cells() []string {
 	cells := make([]string, len(r.cells))
 	for i, cell := range r.cells {
-		cells[i] = string(trim(cell))
+		cells[i] = string(cell)
 	}
 	return cells
 }

@@ -7,8 +7,6 @@ import (
 	"io"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"ridewire/internal/transit"
 )
 
@@ -115,39 +113,4 @@ func explain(err error) error {
 		return errors.New("the file is cut short")
 	}
 	return err
-}
-
-// Scan calls a visitor for each row below the header, except empty rows and repeats of the header.
-// Each visitor runs on its own goroutine and sees some of the rows; a single one sees all, in order.
-// A Row and the bytes that it returns are valid only during the call.
-func (t *Table) Scan(ctx context.Context, visitors ...func(*Row) error) error {
-	text, err := t.text()
-	if err != nil {
-		return fmt.Errorf("%s: %w", t.Name, explain(err))
-	}
-	defer closeQuietly(text)
-	blocks := &blockReader{lines: t.newLineReader(text), delimiter: t.delimiter, skip: t.headerLines, line: 1}
-	group, ctx := errgroup.WithContext(ctx)
-	for _, visit := range visitors {
-		group.Go(func() error { return t.scanBlocks(ctx, blocks, visit) })
-	}
-	return group.Wait()
-}
-
-func (t *Table) scanBlocks(ctx context.Context, blocks *blockReader, visit func(*Row) error) error {
-	row := &Row{table: t}
-	var block []byte
-	for ctx.Err() == nil {
-		var line int64
-		var err error
-		if block, line, err = blocks.next(block[:0]); err == io.EOF {
-			return nil
-		} else if err != nil {
-			return fmt.Errorf("%s: %w", t.Name, explain(err))
-		}
-		if err := row.visitAll(block, line, visit); err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }

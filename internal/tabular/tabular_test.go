@@ -271,17 +271,19 @@ func TestParallelScanAgreesWithEncodingCSV(t *testing.T) {
 		t.Fatalf("%d bytes, %v", text.Len(), err)
 	}
 	var mu sync.Mutex
-	visit := func(row *Row) error {
+	visit := func(rows []Row) error {
 		mu.Lock()
 		defer mu.Unlock()
-		if got := row.Cells(); !slices.Equal(got, want[row.Line]) {
-			return row.Errorf("got %q, want %q", got, want[row.Line])
+		for _, row := range rows {
+			if got := row.Cells(); !slices.Equal(got, want[row.Line]) {
+				return row.Errorf("got %q, want %q", got, want[row.Line])
+			}
+			delete(want, row.Line)
 		}
-		delete(want, row.Line)
 		return nil
 	}
 	err := withTables(testfeed.WriteFile(t, "a.csv", text.String()), Options{}, testSchema, func(table *Table) error {
-		return table.Scan(t.Context(), visit, visit, visit)
+		return table.ScanBatches(t.Context(), visit, visit, visit)
 	})
 	if err != nil || len(want) > 0 {
 		t.Errorf("%d rows not seen, %v", len(want), err)

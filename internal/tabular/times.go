@@ -25,6 +25,11 @@ type Time struct {
 // Time reads 8:05, 08:05:00 or 8:05 AM, alone or after a date. Fractions of a second are dropped.
 func (r *Row) Time(field Field) (Time, error) {
 	value := r.Bytes(field)
+	if len(value) == len("15:04:05") && value[2] == ':' && value[5] == ':' { // the usual form, quickly
+		if h, m, s := twoDigits(value), twoDigits(value[3:]), twoDigits(value[6:]); h < 100 && m < 60 && s < 60 {
+			return Time{Seconds: int32(h*3600 + m*60 + s)}, nil
+		}
+	}
 	if seconds, rest, ok := cutClock(value); ok && len(rest) == 0 {
 		return Time{Seconds: seconds}, nil
 	}

@@ -104,6 +104,17 @@ func TestWholeNumbers(t *testing.T) {
 	}
 }
 
+func TestAPointThatMayGroupThousandsIsRefused(t *testing.T) {
+	row := rowWith("1.000", OrderFromFile)
+	if n, err := row.Int(0); n != 1 || err != nil {
+		t.Errorf("got %d, %v", n, err)
+	}
+	row.table.delimiter = ';'
+	if n, err := row.Int(0); !errors.Is(err, ErrNumber) {
+		t.Errorf("among semicolons: got %d, %v", n, err)
+	}
+}
+
 // FuzzValues checks that whatever is accepted is in range, and that a date reads back from its plain form.
 func FuzzValues(f *testing.F) {
 	for _, form := range dateForms {
