@@ -28,7 +28,7 @@ import (
 // Options configure an Engine.
 type Options struct {
 	// MemoryLimit is the bytes that all running joins, sorts and aggregates share before they spill to disk.
-	// Zero means 2 GiB.
+	// The values that queries compute may take as much again. Zero means 2 GiB.
 	MemoryLimit int64
 }
 
@@ -37,6 +37,7 @@ const defaultMemoryLimit = 2 << 30
 // Engine runs queries. It is safe for concurrent use.
 type Engine struct {
 	database *duck.Database
+	memory   eval.Memory
 }
 
 // NewEngine returns an engine, which must be closed.
@@ -44,7 +45,8 @@ func NewEngine(options Options) (*Engine, error) {
 	if options.MemoryLimit < 0 {
 		return nil, errors.New("the query memory limit cannot be negative")
 	}
-	return &Engine{database: duck.New(cmp.Or(options.MemoryLimit, defaultMemoryLimit))}, nil
+	limit := cmp.Or(options.MemoryLimit, defaultMemoryLimit)
+	return &Engine{database: duck.New(limit), memory: eval.Memory{Limit: limit}}, nil
 }
 
 // Close frees the engine. No query may be running.
@@ -95,7 +97,7 @@ func (e *Engine) Run(
 	return func(yield func([]sqltype.Value, error) bool) {
 		r := &run{
 			database: e.database, params: params, pushdownOff: isOff(env, "ridewire.pushdown"),
-			executor: direct.Executor{Context: eval.Context{Context: ctx, Env: env}, Snapshot: snapshot},
+			executor: direct.Executor{Context: eval.Context{Context: ctx, Env: env, Memory: &e.memory}, Snapshot: snapshot},
 		}
 		yielding := false
 		emit := func(row []sqltype.Value) error {

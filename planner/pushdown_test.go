@@ -60,6 +60,10 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 		"quarter hours": {sql: `SELECT date_bin('15 minutes', departure_time, '2000-01-01'), sum(boardings) FROM stop_boardings GROUP BY 1`, maxRows: (days + 1) * hours * 4},
 		"conditional sums": {sql: `SELECT route_id, sum(boardings) FILTER (WHERE departure_hour IN (7, 8)),
 			sum(CASE WHEN departure_hour > 15 THEN alightings ELSE 0.0 END) FROM stop_boardings GROUP BY 1`, maxRows: routes * hours},
+		"conditions on the time of day": {sql: `SELECT route_id, sum(boardings) FILTER (WHERE departure_time::time BETWEEN '07:00' AND '09:00'),
+			sum(CASE WHEN departure_time::time > '16:30' THEN boardings END) FROM stop_boardings GROUP BY 1`, maxRows: 3 * routes},
+		"several distinct counts": {sql: `SELECT count(DISTINCT service_date), count(DISTINCT stop_id), count(DISTINCT gtfs_trip_id)
+			FROM stop_boardings`, maxRows: days + stops + len(s.snapshot.GTFSTripIDs())},
 		"distinct count": {sql: `SELECT route_id, sum(boardings) / count(DISTINCT service_date) FROM stop_boardings GROUP BY 1`, maxRows: routes * days},
 		"distinct":       {sql: `SELECT DISTINCT line_id FROM journey_load`, maxRows: lines},
 		"percentile":     {sql: `SELECT percentile_cont(0.9) WITHIN GROUP (ORDER BY load), stddev(load) FROM journey_load`, maxRows: 200},

@@ -76,9 +76,14 @@ func TestLargeSortsMoveToDuckDB(t *testing.T) {
 
 func TestRunningOutOfMemoryFailsOnlyThatQuery(t *testing.T) {
 	s := openSmall(t, Options{MemoryLimit: 32 << 20})
-	_, err := s.query(t.Context(), "SELECT length(string_agg(repeat('x', 1000), '')) FROM generate_series(1, 200000)")
-	if err == nil || sqlerr.From(err).Code != sqlerr.OutOfMemory {
-		t.Errorf("got %v", err)
+	for _, sql := range []string{
+		"SELECT length(string_agg(repeat('x', 1000), '')) FROM generate_series(1, 200000)",
+		"SELECT x || repeat('x', 1000000) FROM generate_series(1, 40000) x ORDER BY x",
+		"SELECT count(DISTINCT big) FROM (SELECT repeat('x', 1000000) AS big FROM generate_series(1, 40000) LIMIT 40000) t",
+	} {
+		if _, err := s.query(t.Context(), sql); err == nil || sqlerr.From(err).Code != sqlerr.OutOfMemory {
+			t.Errorf("%s: got %v", sql, err)
+		}
 	}
 	if rows := s.must(t, "SELECT count(*) FROM stops, routes"); len(rows) != 1 {
 		t.Errorf("got %q afterwards", rows)

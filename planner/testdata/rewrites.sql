@@ -53,7 +53,7 @@ SELECT CASE WHEN departure_time::time < '06:45' THEN 'early' WHEN departure_time
 SELECT extract(hour FROM arrival_time), max(arrival_time::date), count(*) FROM trip_legs WHERE arrival_time::time > '05:00' GROUP BY 1
 
 -- linear sums
-SELECT route_id, sum(boardings - alightings), sum(boardings * stop_position), sum(2 * alightings + 1), avg(boardings * 1.5), sum(boardings / 4.0), sum(boardings::float8 / 11), sum(boardings::bigint) FROM stop_boardings GROUP BY 1
+SELECT route_id, sum(boardings - alightings), sum(boardings * stop_position), sum(2 * alightings + 1), avg(boardings * 1.5), sum(boardings / 4.0), sum(boardings::float8 / 8), sum(boardings::bigint) FROM stop_boardings GROUP BY 1
 
 -- sums that are not linear
 SELECT route_id, sum(boardings / 2), sum(boardings::bigint * alightings), sum(abs(alightings - 1)), sum(CASE WHEN boardings > 0 THEN alightings END), max(boardings + alightings) FROM stop_boardings GROUP BY 1
@@ -139,3 +139,15 @@ SELECT count(*) FROM journeys WHERE line_id = (SELECT line_id FROM lines)
 
 -- each row draws its own random number
 SELECT count(DISTINCT random()) = count(*) FROM journeys
+
+-- calls that need different keys
+SELECT direction_id, count(DISTINCT stop_id), count(DISTINCT gtfs_trip_id), sum(load), max(service_date), bool_and(journey_no < 90), percentile_disc(0.5) WITHIN GROUP (ORDER BY load), array_agg(DISTINCT route_id) FROM journey_load GROUP BY 1
+
+-- calls that need different keys, of no rows
+SELECT count(DISTINCT stop_id), count(DISTINCT gtfs_trip_id), count(*) FROM journey_load WHERE load = -123456789
+
+-- conditions inside aggregates
+SELECT route_id, departure_time::time <= '12:00' AND direction_id = 0, sum(boardings) FILTER (WHERE departure_time::time BETWEEN '07:00' AND '09:00'), avg(CASE WHEN departure_time::time > '17:00' THEN alightings END) FROM stop_boardings GROUP BY 1, 2
+
+-- conditions inside aggregates over a join
+SELECT zone_id, count(*) FILTER (WHERE departure_time::time > '17:00' AND zone_id <> 'A'), count(departure_time::time > '09:00' OR NULL) FROM od_counts LEFT JOIN stops ON stop_id = origin_stop_id GROUP BY ROLLUP (1)

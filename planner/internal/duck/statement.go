@@ -14,6 +14,7 @@ import (
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqltype"
 	"ridewire/planner/internal/direct"
+	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )
 
@@ -132,8 +133,7 @@ func (s *statement) translate(message string) error {
 	}
 	switch says := func(text string) bool { return strings.Contains(message, text) }; {
 	case says("Out of Memory Error"):
-		return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
-			WithHint("Filter or aggregate before joining, or raise the server's query memory.")
+		return eval.OutOfMemory()
 	case says("Max expression depth"), says("Maximum recursion depth"), says("memory exhausted"):
 		return tooComplex()
 	case says("Out of Range Error"), says("Conversion Error") && says("out of range"):

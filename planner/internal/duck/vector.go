@@ -9,6 +9,7 @@ import (
 
 	"ridewire/internal/sqltype"
 	"ridewire/planner/internal/duck/blob"
+	"ridewire/planner/internal/eval"
 )
 
 // A layout is the DuckDB type that holds a SQL type's values. Dates and times are plain integers there.
@@ -102,6 +103,7 @@ type vector struct {
 	data, validity unsafe.Pointer
 	elements       *vector // of a list being read
 	scratch        []byte
+	copied         int // bytes written outside the vector itself
 }
 
 func newVector(handle api.Vector, t *sqltype.Type) *vector {
@@ -190,9 +192,19 @@ func (v *vector) set(i int, value sqltype.Value) {
 		if short := (duckString{length: uint32(len(v.scratch))}); copy(short.inline[:], v.scratch) == len(v.scratch) {
 			*item[duckString](v.data, i) = short
 		} else {
-			api.UnsafeVectorAssignStringElementLen(v.handle, api.IdxT(i), v.scratch)
+			v.setLong(i)
 		}
 	}
+}
+
+// maxVectorBytes bounds the long values of one vector, which DuckDB does not count against its memory limit.
+const maxVectorBytes = 256 << 20
+
+func (v *vector) setLong(i int) {
+	if v.copied += len(v.scratch); v.copied > maxVectorBytes {
+		panic(eval.OutOfMemory())
+	}
+	api.UnsafeVectorAssignStringElementLen(v.handle, api.IdxT(i), v.scratch)
 }
 
 // appendBytes appends the bytes that stand for a value in a varchar or blob.
@@ -212,13 +224,16 @@ func appendBytes(dst []byte, t *sqltype.Type, value sqltype.Value) []byte {
 func (v *vector) setList(i int, list []sqltype.Value) {
 	start := int(api.ListVectorGetSize(v.handle))
 	end := api.IdxT(start + len(list))
-	if api.ListVectorReserve(v.handle, end) == api.StateError {
-		panic("DuckDB cannot grow a list")
+	v.copied += len(list) * int(unsafe.Sizeof(duckString{}))
+	if v.copied > maxVectorBytes || api.ListVectorReserve(v.handle, end) == api.StateError {
+		panic(eval.OutOfMemory())
 	}
 	elements := newVector(api.ListVectorGetChild(v.handle), packedType)
+	elements.copied = v.copied
 	for at, element := range list {
 		elements.set(start+at, element)
 	}
+	v.copied = elements.copied
 	api.ListVectorSetSize(v.handle, end)
 	*item[listEntry](v.data, i) = listEntry{uint64(start), uint64(len(list))}
 }

@@ -16,6 +16,7 @@ import (
 type Context struct {
 	Context context.Context
 	Env     *sqltype.Env
+	Memory  *Memory
 }
 
 // Func computes an expression for a row. It is for one goroutine at a time.
@@ -97,7 +98,11 @@ func (c Context) call(e *plan.Expr, args []Func) Func {
 		if err := Fill(values, args, row); err != nil || !e.Func.CalledOnNull && hasNull(values) {
 			return nil, err
 		}
-		return e.Func.Eval(site, values)
+		result, err := e.Func.Eval(site, values)
+		if err != nil {
+			return nil, err
+		}
+		return result, c.Memory.account(result)
 	}
 }
 

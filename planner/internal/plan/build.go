@@ -23,7 +23,9 @@ func NewCast(e *Expr, to *sqltype.Type) *Expr {
 }
 
 // NewOperator returns an operator on exactly its operands' types.
-func NewOperator(symbol string, args ...*Expr) *Expr { return newCall(sqlfunc.Operators(symbol), args...) }
+func NewOperator(symbol string, args ...*Expr) *Expr {
+	return newCall(sqlfunc.Operators(symbol), args...)
+}
 
 // NewFunction returns a function of exactly its arguments' types.
 func NewFunction(name string, args ...*Expr) *Expr { return newCall(sqlfunc.Lookup(name), args...) }

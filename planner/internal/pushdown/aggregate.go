@@ -11,21 +11,15 @@ import (
 
 // aggregate groups the scans under an aggregate, and rewrites its calls to combine the groups' measures.
 func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
-	g := p.newGrouping(aggregate.Input)
-	if g == nil {
+	g := p.groupingFor(aggregate)
+	if g == nil || g.volatile {
 		return aggregate
 	}
-	for i, key := range aggregate.Keys {
-		if key.Expr.Op == plan.IsNull && g.neverNull(key.Expr.Args[0]) {
-			aggregate.Keys[i].Expr = plan.NewConst(sqltype.Bool, false) // the node is this run's own copy
+	if !g.isWholeOf(aggregate) && g.estimateGroups() > ManyGroups {
+		if merged := p.inParts(aggregate); merged != nil {
+			return merged
 		}
-		g.need(aggregate.Keys[i].Expr)
-	}
-	for _, call := range aggregate.Calls {
-		g.needForCall(call)
-	}
-	if g.volatile {
-		return aggregate
+		aggregate, g = p.byClasses(aggregate, g)
 	}
 	r := recombination{grouping: g, direct: !p.Spill && g.isWholeOf(aggregate)}
 	results := make([]plan.Definition, len(aggregate.Calls))
@@ -44,6 +38,24 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 	passed := plan.PassThrough(combined.Columns())
 	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, true)
 	return &plan.Project{Input: &combined, Definitions: slices.Concat(passed, results)}
+}
+
+// groupingFor settles the keys that an aggregate needs. It returns nil when there is no scan to group.
+func (p *Planner) groupingFor(aggregate *plan.Aggregate) *grouping {
+	g := p.newGrouping(aggregate.Input)
+	if g == nil {
+		return nil
+	}
+	for i, key := range aggregate.Keys {
+		if key.Expr.Op == plan.IsNull && g.neverNull(key.Expr.Args[0]) {
+			aggregate.Keys[i].Expr = plan.NewConst(sqltype.Bool, false) // the node is this run's own copy
+		}
+		g.need(aggregate.Keys[i].Expr)
+	}
+	for _, call := range aggregate.Calls {
+		g.needForCall(call)
+	}
+	return g
 }
 
 // isAdditive reports whether a call follows from totals.
@@ -97,7 +109,7 @@ func (g *grouping) isWholeOf(aggregate *plan.Aggregate) bool {
 	if filter, ok := input.(*plan.Filter); ok && len(aggregate.Keys) > 0 {
 		input = filter.Input
 	}
-	if input != table.node || table.plain == nil || aggregate.Sets != nil || len(aggregate.Groupings) > 0 {
+	if input != table.node || table.plain == nil || table.classes != nil || aggregate.Sets != nil || len(aggregate.Groupings) > 0 {
 		return false
 	}
 	for at, column := range table.columns {

@@ -29,16 +29,22 @@ func uniteBoxes(a, b []scan.Box) ([]scan.Box, bool) {
 	if len(a) == 1 && len(b) == 1 && len(a[0]) == 1 && len(b[0]) == 1 && a[0][0].Column == b[0][0].Column {
 		return []scan.Box{{{Column: a[0][0].Column, In: a[0][0].In.Union(b[0][0].In)}}}, true
 	}
-	for _, taken := range a {
+	rest, ok := subtractBoxes(b, a)
+	return slices.Concat(a, rest), ok && len(a)+len(rest) <= maxBoxes
+}
+
+// subtractBoxes returns the rows of some disjoint boxes that are in none of the others.
+func subtractBoxes(boxes, others []scan.Box) ([]scan.Box, bool) {
+	for _, taken := range others {
 		var rest []scan.Box
-		for _, box := range b {
+		for _, box := range boxes {
 			rest = appendDifference(rest, box, taken)
 		}
-		if b = rest; len(a)+len(b) > maxBoxes {
+		if boxes = rest; len(boxes) > maxBoxes {
 			return nil, false
 		}
 	}
-	return slices.Concat(a, b), true
+	return boxes, true
 }
 
 func intersectBox(a, b scan.Box) (box scan.Box, overlap bool) {

@@ -26,6 +26,7 @@ type groupedTable struct {
 	grains  []grain    // for each column; zero when it is not a key
 
 	measures []measure
+	classes  []class // if set, the table is scanned once for each
 }
 
 // A measure is an aggregate, of the table's column at some position, that each group comes with.
@@ -166,15 +167,30 @@ func (g *grouping) apply(node plan.Node, partial bool) plan.Node {
 			return g.planner.groupedSubquery(table)
 		default:
 			g.planner.ungrouped--
-			return table.groupedScan(partial)
+			return table.groupedScans(partial)
 		}
 	}
 	return node
 }
 
-func (t *groupedTable) groupedScan(partial bool) *plan.Scan {
+func (t *groupedTable) groupedScans(partial bool) plan.Node {
+	if t.classes == nil {
+		return t.groupedScan(t.plain.Query.Where, partial)
+	}
+	branches := make([]plan.Node, len(t.classes))
+	for i, class := range t.classes {
+		grouped := t.groupedScan(class.where, partial)
+		branches[i] = &plan.Project{Input: grouped, Definitions: append(plan.PassThrough(grouped.Output), class.truths...)}
+	}
+	return unionAll(branches)
+}
+
+func (t *groupedTable) groupedScan(where []scan.Box, partial bool) *plan.Scan {
 	grouped := *t.plain
-	grouped.Query.Grouped, grouped.Query.Partial = true, partial
+	if grouped.Counters != nil {
+		grouped.Counters = new(plan.Counters)
+	}
+	grouped.Query.Where, grouped.Query.Grouped, grouped.Query.Partial = where, true, partial
 	grouped.Query.Keys, grouped.Output = nil, nil
 	for at, needed := range t.grains {
 		if needed != (grain{}) {

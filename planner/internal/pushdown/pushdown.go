@@ -42,7 +42,7 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 			node = p.passSets(node)
 		}
 	}
-	if node = p.scans(node); p.ungrouped > 0 {
+	if node = p.scans(node); p.ungrouped != 0 {
 		node = rewrite.Prune(node)
 	}
 	return node
