@@ -37,7 +37,8 @@ type translator struct {
 
 	constraints                    []*constraint
 	depth, groups, lookaroundDepth int
-	lookaroundSize, complements    int
+	// These count what makes a translation larger than its pattern.
+	lookaroundSize, complements, copied int
 }
 
 var embeddedOptions = regexp.MustCompile(`^\(\?([a-zA-Z]+)\)`)
@@ -153,6 +154,7 @@ func (t *translator) alternatives() (string, preference) {
 
 var (
 	quantifierStart = regexp.MustCompile(`^([*+?]|\{\d)`)
+	capturing       = regexp.MustCompile(`\(([^?])`) // in a translation, where literals are all escaped
 	bounds          = regexp.MustCompile(`^\{(\d+)(,(\d*))?\}`)
 )
 
@@ -165,42 +167,65 @@ func (t *translator) piece() (string, preference) {
 	if t.skipComments(); !quantifierStart.MatchString(t.rest) {
 		return atom, prefers
 	}
-	quantifier := t.quantifier()
+	least, most, fixed := t.quantifier()
+	mark := ""
 	switch lazy := t.skip("?"); {
-	case quantifier != "" && quantifier[0] == '{' && !strings.Contains(quantifier, ","):
-		return atom + quantifier, prefers
-	case lazy && quantifier == "{1,1}":
+	case fixed:
+	case lazy && least == 1 && most == 1:
 		return "(?U:" + atom + ")", shortest
 	case lazy:
-		return atom + quantifier + "?", shortest
+		mark, prefers = "?", shortest
 	default:
-		return atom + quantifier, longest
+		prefers = longest
 	}
+	if least == 0 || most == 1 || !capturing.MatchString(atom) {
+		return atom + repetition(least, most) + mark, prefers
+	}
+	// The groups are those of the last round, which gets what the earlier rounds leave.
+	if t.copied += len(atom); t.copied > maxPatternBytes {
+		t.fail(tooComplex)
+		return "", prefers
+	}
+	earlier := atom
+	for capturing.MatchString(earlier) {
+		earlier = capturing.ReplaceAllString(earlier, "(?:$1")
+	}
+	return earlier + repetition(least-1, most-1) + mark + atom, prefers
 }
 
-func (t *translator) quantifier() string {
-	if t.rest[0] != '{' {
-		return string(t.next())
+// repetition writes a quantifier, which has no upper bound when most is negative.
+func repetition(least, most int) string {
+	if most < 0 {
+		return fmt.Sprintf("{%d,}", least)
+	}
+	return fmt.Sprintf("{%d,%d}", least, most)
+}
+
+// quantifier returns the bounds of a repetition, and whether they were written as one number.
+func (t *translator) quantifier() (least, most int, fixed bool) {
+	switch {
+	case t.skip("*"):
+		return 0, -1, false
+	case t.skip("+"):
+		return 1, -1, false
+	case t.skip("?"):
+		return 0, 1, false
 	}
 	parts := bounds.FindStringSubmatch(t.rest)
 	if parts == nil {
 		t.fail("braces {} not balanced")
-		return ""
+		return 0, 0, false
 	}
 	t.skip(parts[0])
-	least, _ := strconv.Atoi(parts[1])
-	most, _ := strconv.Atoi(cmp.Or(parts[3], parts[1]))
-	switch {
-	case least > most || most > maxRepeat:
+	least, _ = strconv.Atoi(parts[1])
+	most, _ = strconv.Atoi(cmp.Or(parts[3], parts[1]))
+	if least > most || most > maxRepeat {
 		t.fail("invalid repetition count(s)")
-		return ""
-	case parts[2] == "":
-		return fmt.Sprintf("{%d}", least)
-	case parts[3] == "":
-		return fmt.Sprintf("{%d,}", least)
-	default:
-		return fmt.Sprintf("{%d,%d}", least, most)
 	}
+	if parts[2] == "," {
+		most = -1
+	}
+	return least, most, parts[2] == ""
 }
 
 // constraint reads an anchor, a word boundary or a lookaround, if one comes next.

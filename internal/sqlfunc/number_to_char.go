@@ -32,6 +32,9 @@ func (n *numberTemplate) format(t *sqltype.Type, number value) (value, error) {
 	}
 	w := numberWriter{numberTemplate: n, lastKept: -1}
 	if n.has["RN"] {
+		if d, isNumeric := number.(decimal); isNumeric && !d.IsFinite() {
+			return nil, errUnsupported("cannot convert %s to integer", d)
+		}
 		return w.writeRoman(number), nil
 	}
 	w.digits, w.negative = strings.CutPrefix(n.plainDigits(t, number), "-")

@@ -175,11 +175,10 @@ func realPower(base, exponent decimal) (decimal, error) {
 	if nearOne > maxWorkingDigits/2 {
 		return decimal{}, errTooPrecise()
 	}
-	logarithm := func(digits int) *big.Float {
-		product := bigLn(toBigFloat(base, max(digits, 0)+nearOne))
-		return product.Mul(product, toBigFloat(exponent, digits))
-	}
-	estimate, _ := logarithm(0).Float64()
+	ln := func(digits int) *big.Float { return bigLn(toBigFloat(base, max(digits, 0)+nearOne)) }
+	// The estimate is rounded as PostgreSQL's is, which decides the scale when the result is a power of ten.
+	roughScale := max(8-lnDigits(base), 0)
+	estimate := toDecimal(ln(roughScale), roughScale).Mul(exponent).Round(roughScale).Float64()
 	switch {
 	case estimate >= maxExponent:
 		return decimal{}, sqltype.ErrNumericOverflow()
@@ -188,7 +187,8 @@ func realPower(base, exponent decimal) (decimal, error) {
 	}
 	digits := int(estimate * math.Log10E)
 	scale := resultScale(digits, base, exponent)
-	return toDecimal(bigExp(logarithm(digits+scale)), scale), nil
+	product := ln(digits + scale)
+	return toDecimal(bigExp(product.Mul(product, toBigFloat(exponent, digits+scale))), scale), nil
 }
 
 // toBigFloat returns x with a precision well above so many decimal digits.

@@ -75,7 +75,8 @@ var (
 		sqltype.Time: either(randomClock, randomClock, oneOf("00:00¦24:00¦12:00")),
 		sqltype.Interval: either(oneOf("0¦1 day¦15 min¦1 mon¦-1 day¦24 hours¦1 year¦-90 min¦2 hours"),
 			joined(between(-30, 30), oneOf(" mons "), between(-45, 45), oneOf(" days "), oneOf("+¦-¦+1"), randomClock)),
-		sqltype.Text: words, sqltype.Varchar: words, sqltype.BPChar: words, sqltype.Name: words,
+		sqltype.Text: words, sqltype.Varchar: words, sqltype.BPChar: words,
+		sqltype.Name: upTo(8, oneOf("a¦b¦c¦A¦_¦ ¦1")),
 		sqltype.JSON: json, sqltype.JSONB: json,
 	}
 )
