@@ -29,7 +29,7 @@ func (t *tally) writeReject(row rowID, why reason) error {
 }
 
 // WriteRejects writes every rejected row as CSV, in file order: its file, line and reason, then its
-// values under their own headers, so that the file can be corrected and given to a build.
+// values under their own headers.
 func (r *Reader) WriteRejects(ctx context.Context, out io.Writer) error {
 	w := &rejectsWriter{reader: r, out: csv.NewWriter(out), batches: r.rejected.Keys(), header: []string{"source_file", "source_line", "reason"}}
 	var inputs []*input

@@ -21,7 +21,7 @@ var (
 // that were cut elsewhere, and allows spaces around quotes.
 type record struct {
 	cells    [][]byte // trimmed
-	unquoted []byte // backs the cells that could not point into the text
+	unquoted []byte   // backs the cells that could not point into the text
 }
 
 // split reads the first record of text, which ends in \n, and returns its length in bytes and lines.
