@@ -15,6 +15,8 @@ type Filter struct {
 	journeyNos, trips           scan.Set
 	timesOfDay, departures      scan.Set
 	days                        []dayRun
+	// stopBits has a bit for each allowed stop, if those are scattered enough to make searching the set slow.
+	stopBits []uint64
 }
 
 // dayRun is some consecutive days that have selected journeys.
@@ -61,10 +63,23 @@ func (n *Network) NewFilter(box scan.Box) *Filter {
 	if len(f.timesOfDay) > 0 && f.timesOfDay.Covers(0, secondsPerDay-1) {
 		f.timesOfDay = nil
 	}
+	if len(f.stops) > 16 {
+		f.markStops()
+	}
 	if !empty {
 		f.selectDays(dates)
 	}
 	return f
+}
+
+func (f *Filter) markStops() {
+	stops := int64(f.network.StopCount())
+	f.stopBits = make([]uint64, stops/64+1)
+	for _, r := range f.stops {
+		for stop := max(r.First, 0); stop <= min(r.Last, stops-1); stop++ {
+			f.stopBits[stop/64] |= 1 << (stop % 64)
+		}
+	}
 }
 
 func (f *Filter) restrictTimesOfDay(condition scan.Condition) scan.Set {
@@ -121,14 +136,6 @@ func (f *Filter) addDay(day int, partial bool) {
 		return
 	}
 	f.days = append(f.days, dayRun{Span{day, day + 1}, partial})
-}
-
-// SelectsNothing reports that no call can meet the conditions. It may miss some such cases.
-func (f *Filter) SelectsNothing() bool { return len(f.days) == 0 }
-
-// SelectsEveryJourney reports that Journeys always returns all of a line's rows.
-func (f *Filter) SelectsEveryJourney() bool {
-	return f.SelectsWholeDays() && len(f.days) == 1 && f.days[0].Len() == f.network.DayCount()
 }
 
 // SelectsWholeDays reports that Journeys always returns all the rows of Days.
@@ -197,41 +204,43 @@ func (f *Filter) AllowsLine(line int) bool {
 	return allows(f.lines, int64(line)) && allows(f.routes, int64(n.Route(line))) && allows(f.directions, n.Direction(line))
 }
 
-// AllowsEveryPosition reports that there is no condition on StopPosition, Stop or NextStop.
-func (f *Filter) AllowsEveryPosition() bool {
-	return f.positions == nil && f.stops == nil && f.nextStops == nil
-}
-
 // AllowsPosition checks the conditions on StopPosition, Stop and NextStop.
 func (f *Filter) AllowsPosition(line, position int) bool {
 	stops := f.network.Stops(line)
-	return allows(f.positions, int64(position)+1) && allows(f.stops, int64(stops[position])) &&
-		(f.nextStops == nil || position+1 < len(stops) && f.nextStops.Contains(int64(stops[position+1])))
+	return f.allowsStop(stops[position]) && f.allowsPlace(stops, position)
 }
 
-// AllowsJourney reports whether Journeys would return a row.
-func (f *Filter) AllowsJourney(line, row, position int) bool {
-	n := f.network
-	day, journeyNo, run := n.Locate(line, row)
-	_, selected := slices.BinarySearchFunc(f.days, day, func(days dayRun, day int) int {
-		if day < days.Start {
-			return 1
+// Positions appends those of a line's first few positions that AllowsPosition accepts.
+func (f *Filter) Positions(dst []int32, line, count int) []int32 {
+	stops, byStopAlone := f.network.Stops(line), f.positions == nil && f.nextStops == nil
+	for position, stop := range stops[:count] {
+		if f.allowsStop(stop) && (byStopAlone || f.allowsPlace(stops, position)) {
+			dst = append(dst, int32(position))
 		}
-		return min(days.End-1-day, 0)
-	})
-	if !selected || !allows(f.journeyNos, int64(journeyNo)) || !allows(f.trips, int64(n.Trip(run))) {
-		return false
 	}
-	if !f.DependsOnTime() {
-		return true
+	return dst
+}
+
+func (f *Filter) allowsStop(stop int32) bool {
+	if f.stopBits != nil {
+		return f.stopBits[uint32(stop)/64]>>(uint32(stop)%64)&1 != 0
 	}
-	departure := n.Departure(run, position)
-	return allows(f.timesOfDay, TimeOfDay(departure)) && allows(f.departures, n.Midnight(day)+departure)
+	for _, r := range f.stops {
+		if int64(stop) <= r.Last {
+			return int64(stop) >= r.First
+		}
+	}
+	return f.stops == nil
+}
+
+func (f *Filter) allowsPlace(stops []int32, position int) bool {
+	return allows(f.positions, int64(position)+1) &&
+		(f.nextStops == nil || position+1 < len(stops) && f.nextStops.Contains(int64(stops[position+1])))
 }
 
 // Lines returns, in order, the lines that AllowsLine accepts, less some that lack the stops or trips asked for.
 func (f *Filter) Lines() []int32 {
-	if f.SelectsNothing() {
+	if len(f.days) == 0 {
 		return nil
 	}
 	lines, found := f.fewLines()

@@ -3,6 +3,7 @@ package network
 import (
 	"bytes"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 
 	"ridewire/index/internal/pack"
 	"ridewire/internal/scan"
+	"ridewire/internal/simulate"
 	"ridewire/internal/testcity"
 	"ridewire/internal/transit"
 )
@@ -164,12 +166,33 @@ func TestFilterIsExact(t *testing.T) {
 				return !condition.In.Contains(value) || condition.Column == scan.NextStop && value == scan.Null
 			})
 			line, row := int(c.Line), int(c.Row)
-			alone := f.AllowsLine(line) && f.AllowsPosition(line, c.position) && f.AllowsJourney(line, row, c.position)
-			if inSpans := found[[3]int{line, row, c.position}]; inSpans != want || alone != want {
-				t.Fatalf("box %v, call %v: in the spans %t, asked alone %t, want %t", box, c, inSpans, alone, want)
+			alone := f.AllowsLine(line) && f.AllowsPosition(line, c.position)
+			if inSpans := found[[3]int{line, row, c.position}]; inSpans != want || want && !alone {
+				t.Fatalf("box %v, call %v: in the spans %t, line and position allowed %t, want %t", box, c, inSpans, alone, want)
 			}
 		}
 	})
+}
+
+func TestManyScatteredStopsAreFound(t *testing.T) {
+	schedule := simulate.Town().Schedule
+	n := build(t, schedule, nil)
+	odd := scan.Between(math.MinInt64, -1)
+	for stop := int64(1); stop < 1000; stop += 2 {
+		odd = odd.Append(scan.Range{First: stop, Last: stop})
+	}
+	f := n.NewFilter(scan.Box{{Column: scan.Stop, In: odd}, {Column: scan.StopPosition, In: scan.SetOf(2).Complement()}})
+	for line := range n.LineCount() {
+		var want []int32
+		for position, stop := range n.Stops(line) {
+			if stop%2 == 1 && position != 1 {
+				want = append(want, int32(position))
+			}
+		}
+		if got := f.Positions(nil, line, len(n.Stops(line))); !slices.Equal(got, want) {
+			t.Errorf("line %d has odd stops at %v, want %v", line, got, want)
+		}
+	}
 }
 
 func checkDayMasks(t *rapid.T, n *Network, f *Filter) {
@@ -181,8 +204,10 @@ func checkDayMasks(t *rapid.T, n *Network, f *Filter) {
 			masks := make([]uint64, words*len(positions))
 			f.DayMasks(masks, line, day, positions)
 			for i, position := range positions {
+				spans := f.Journeys(nil, line, int(position))
 				for k := range journeys {
-					if got := masks[i*words+k/64]>>(k%64)&1 != 0; got != f.AllowsJourney(line, first+k, int(position)) {
+					want := slices.ContainsFunc(spans, func(s Span) bool { return s.Start <= first+k && first+k < s.End })
+					if got := masks[i*words+k/64]>>(k%64)&1 != 0; got != want {
 						t.Fatalf("DayMasks says %t for line %d, row %d, position %d", got, line, first+k, position)
 					}
 				}

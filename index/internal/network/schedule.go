@@ -95,6 +95,14 @@ func (s *Schedule) Departure(run, position int) int64 {
 	return int64(s.runStarts[run]) + int64(s.departures.Get(int(s.runProfiles[run])+position))
 }
 
+// Departures writes a run's Departure from each of some positions to every stride-th element of dst.
+func (s *Schedule) Departures(dst []int32, stride, run int, positions []int32) {
+	start, profile := s.runStarts[run], int(s.runProfiles[run])
+	for i, position := range positions {
+		dst[i*stride] = start + int32(s.departures.Get(profile+int(position)))
+	}
+}
+
 // Reach bounds when any run of the line that starts together with this one could leave a slot.
 func (s *Schedule) Reach(run, slot int) scan.Range {
 	start := int64(s.runStarts[run])

@@ -64,23 +64,23 @@ func (w *worker) setJourneyMoments() {
 }
 
 func (w *worker) timeEntries() {
-	c, g := &w.cells, &w.grid
-	size := len(c.entries) * len(w.selection.positions)
-	c.seconds, c.steps = resized(c.seconds, size), resized(c.steps, size)
-	timed, entryStride := w.plan.reads().meets(timeColumns), 0
+	c, g, positions := &w.cells, &w.grid, w.selection.positions
+	entries := len(c.entries)
+	c.seconds, c.steps = resized(c.seconds, entries*len(positions)), resized(c.steps, entries*len(positions))
+	if w.plan.reads().meets(timeColumns) {
+		for k, entry := range c.entries {
+			w.net.Departures(c.seconds[k:], entries, int(entry.run), positions)
+		}
+	}
+	clock, entryStride := g.clock(), 0
 	if w.plan.keys.meets(journeyColumns) {
 		entryStride = g.momentStride()
 	}
-	for i, position := range w.selection.positions {
-		seconds, steps, offset := c.seconds[i*len(c.entries):], c.steps[i*len(c.entries):], g.slotOffset(i)
-		for k, entry := range c.entries {
-			step := offset + k*entryStride
-			if timed {
-				departure := w.net.Departure(int(entry.run), int(position))
-				seconds[k] = int32(departure)
-				step += g.timeIndex(departure) * g.values.count
-			}
-			steps[k] = int32(step)
+	for i := range positions {
+		steps, offset := c.steps[i*entries:][:entries], g.slotOffset(i)
+		for k, seconds := range c.seconds[i*entries:][:entries] {
+			steps[k] = int32(offset + clock.offset(int64(seconds)))
+			offset += entryStride
 		}
 	}
 }
@@ -135,11 +135,15 @@ func (w *worker) groupCells() {
 	}
 }
 
-// decodeLanes decodes the values that the result is made from.
-func (w *worker) decodeLanes() {
+// decodeLanes decodes, for at least the masked lanes, the values that the result is made from.
+func (w *worker) decodeLanes(mask uint64) {
 	for i := range w.lanes {
-		if w.plan.reads().has(scan.Boardings + scan.Column(i)) {
-			w.lanes[i].Decode(&w.cells.values[i])
+		switch values := &w.cells.values[i]; {
+		case !w.plan.reads().has(scan.Boardings + scan.Column(i)):
+		case mask&(mask-1) == 0:
+			values[bits.TrailingZeros64(mask)], _ = w.lanes[i].First(mask)
+		default:
+			w.lanes[i].Decode(values)
 		}
 	}
 }
@@ -151,7 +155,7 @@ func nextLanes(mask uint64) (start, end int, rest uint64) {
 }
 
 func (w *worker) addCells(i int, mask uint64, parts []placedPart) {
-	w.decodeLanes()
+	w.decodeLanes(mask)
 	for k := range parts {
 		for rest := mask & parts[k].mask; rest != 0; {
 			var start, end int

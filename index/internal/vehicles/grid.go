@@ -2,6 +2,7 @@ package vehicles
 
 import (
 	"math"
+	"math/bits"
 
 	"ridewire/index/internal/network"
 	"ridewire/internal/scan"
@@ -20,6 +21,7 @@ type grid struct {
 
 	// A flush leaves the totals ready for any other axes.
 	totals
+	flushed [scan.BatchSize]int32 // the cell behind each row of the output
 }
 
 // totals has each cell's number of table rows, and an array for each measure but Count.
@@ -116,12 +118,17 @@ func combine(function scan.Function, a, b int64) int64 {
 	}
 }
 
-// setDays makes the moments the plan's days, or a single one if no key tells days apart.
-func (g *grid) setDays(p *plan) {
+// groupedDays returns the plan's range of days, or just the first if no key tells days apart.
+func (p *plan) groupedDays() network.Span {
 	days := p.dayRange()
 	if !p.keys.meets(dayColumns) {
 		days.End = days.Start + 1
 	}
+	return days
+}
+
+func (g *grid) setDays(p *plan) {
+	days := p.groupedDays()
 	g.moments = g.moments[:0]
 	for day := days.Start; day < days.End; day++ {
 		g.moments = append(g.moments, moment{day: int32(day)})
@@ -166,15 +173,31 @@ func (x *Index) timesOf(days network.Span) scan.Range {
 	return times
 }
 
-// timeIndex returns the step of the time axis that has a departure, in seconds from its service date's midnight.
-func (g *grid) timeIndex(seconds int64) int {
-	if g.times.count == 1 {
-		return 0
+// clock finds the step of a grid's time axis for a departure. It multiplies, as division would be most of its work.
+type clock struct {
+	first, wrapFrom int64
+	reciprocal      uint64 // 2^63 / step, rounded up, which is exact for 31 bits
+	stride          int
+}
+
+func (g *grid) clock() clock {
+	c := clock{g.times.first, secondsPerDay, (1<<63-1)/uint64(g.times.step) + 1, g.values.count}
+	if g.shape.keys.has(scan.DepartureTime) {
+		c.wrapFrom = math.MaxInt64
 	}
-	if !g.shape.keys.has(scan.DepartureTime) {
+	if g.times.count == 1 {
+		c.stride = 0
+	}
+	return c
+}
+
+// offset returns how far into a slot's cells those of a time start. The time counts from its service date's midnight.
+func (c *clock) offset(seconds int64) int {
+	if seconds >= c.wrapFrom {
 		seconds = network.TimeOfDay(seconds)
 	}
-	return int(uint32(seconds-g.times.first) / uint32(g.times.step))
+	step, _ := bits.Mul64(uint64(seconds-c.first)*2, c.reciprocal)
+	return int(step) * c.stride
 }
 
 func (x *Index) valueAxis(s *shape) axis {
@@ -222,42 +245,54 @@ func (w *worker) prepareGrid() bool {
 
 // flushGrid writes out the cells that have rows, and empties the grid.
 func (w *worker) flushGrid() {
-	g := &w.grid
-	cell, stride := 0, g.slotStride()
+	g, o := &w.grid, &w.out
+	values := &o.cells[0]
+	if len(g.shape.valueKeys) > 0 {
+		values = &o.cells[g.shape.valueKeys[0]-scan.Boardings]
+	}
+	cell, stride, start := 0, g.slotStride(), o.len
 	for _, m := range g.moments {
 		for _, slot := range g.slots {
-			for i, count := range g.counts[cell : cell+stride] {
+			time, value := 0, 0
+			for _, count := range g.counts[cell : cell+stride] {
 				if count != 0 {
-					w.writeGroup(cell+i, m, slot, i)
+					row := uint(o.len) % scan.BatchSize
+					o.moments[row], o.slots[row], o.seconds[row], values[row] = m, slot, g.times.at(time), g.values.first+int64(value)
+					g.flushed[row] = int32(cell)
+					if o.len++; o.len == scan.BatchSize {
+						w.moveTotals(start)
+						o.flush()
+						start = 0
+					}
+				}
+				if cell, value = cell+1, value+1; value == g.values.count {
+					time, value = time+1, 0
 				}
 			}
-			cell += stride
 		}
 	}
+	w.moveTotals(start)
 	g.moments, g.shared = g.moments[:0], false
 }
 
-// writeGroup moves a cell to the output. It is the i-th of its moment and slot.
-func (w *worker) writeGroup(cell int, m moment, slot int32, i int) {
-	g, o := &w.grid, &w.out
-	row := o.len
-	o.moments[row], o.slots[row] = m, slot
-	if g.values.count > 1 {
-		o.cells[g.shape.valueKeys[0]-scan.Boardings][row] = g.values.at(i % g.values.count)
-		i /= g.values.count
-	} else if len(g.shape.valueKeys) > 0 {
-		o.cells[g.shape.valueKeys[0]-scan.Boardings][row] = g.values.first
-	}
-	o.seconds[row] = g.times.at(i)
+// moveTotals moves the measures of the output's rows, from start on, out of their cells.
+func (w *worker) moveTotals(start int) {
+	g := &w.grid
+	cells := g.flushed[start:w.out.len]
 	for k, measure := range g.shape.Measures {
+		column := w.out.measures[k][start:w.out.len]
 		if measure.Function == scan.Count {
-			o.measures[k][row] = g.counts[cell]
-		} else {
-			o.measures[k][row], g.measures[k][cell] = g.measures[k][cell], neutral(measure.Function)
+			for i, cell := range cells {
+				column[i] = g.counts[cell]
+			}
+			continue
+		}
+		totals, nothing := g.measures[k], neutral(measure.Function)
+		for i, cell := range cells {
+			column[i], totals[cell] = totals[cell], nothing
 		}
 	}
-	g.counts[cell] = 0
-	if o.len++; o.len == scan.BatchSize {
-		o.flush()
+	for _, cell := range cells {
+		g.counts[cell] = 0
 	}
 }

@@ -22,42 +22,33 @@ const (
 // designsOf lists a table's roll-ups, finer before coarser, so that most are built from an earlier one.
 func designsOf(table scan.Table) []design {
 	var columns []scan.Column
+	var first []design
+	counts, hourly := measuresOf(nil), measuresOf(nil)
 	switch table {
 	case scan.StopBoardings:
 		columns = []scan.Column{scan.Boardings, scan.Alightings}
+		hourly = measuresOf(columns, scan.Sum)
+		first = []design{{table, eachStop, eachDayType, secondsPerHour, noValue, hourly}, {table, eachStop, eachDay, 0, noValue, hourly}}
 	case scan.JourneyLoad:
 		columns = []scan.Column{scan.Load}
-	}
-	sums := measuresOf(columns, scan.Sum)
-	extremes := measuresOf(columns, scan.Sum, scan.Min, scan.Max)
-	hourly := sums
-	if table == scan.JourneyLoad {
 		hourly = measuresOf(columns, scan.Sum, scan.Max)
+		first = []design{{table, everywhere, eachDay, quarterHour, scan.Load, counts}, {table, everywhere, eachDay, secondsPerHour, scan.Load, counts}}
 	}
+	extremes := measuresOf(columns, scan.Sum, scan.Min, scan.Max)
 	timed := slices.Concat(extremes, measuresOf([]scan.Column{scan.DepartureTime}, scan.Min, scan.Max)[1:])
-	designs := []design{
-		{table, everywhere, eachDay, quarterHour, noValue, hourly},
-		{table, everywhere, eachDay, secondsPerHour, noValue, hourly},
-		{table, eachLine, eachDay, secondsPerHour, noValue, hourly},
-		{table, eachLine, eachDayType, secondsPerHour, noValue, hourly},
-		{table, eachLine, eachDay, 0, noValue, timed},
-		{table, eachLine, eachDayType, 0, noValue, timed},
-		{table, eachLine, allDays, 0, noValue, timed},
-		{table, everywhere, eachDay, 0, noValue, timed},
+	designs := append(first,
+		design{table, everywhere, eachDay, quarterHour, noValue, hourly},
+		design{table, everywhere, eachDay, secondsPerHour, noValue, hourly},
+		design{table, eachLine, eachDay, secondsPerHour, noValue, hourly},
+		design{table, eachLine, eachDayType, secondsPerHour, noValue, hourly},
+		design{table, eachLine, eachDay, 0, noValue, timed},
+		design{table, eachLine, eachDayType, 0, noValue, timed},
+		design{table, eachLine, allDays, 0, noValue, timed},
+		design{table, everywhere, eachDay, 0, noValue, timed})
+	if table != scan.Journeys {
+		designs = append(designs, design{table, eachSlot, eachDayType, 0, noValue, extremes}, design{table, eachStop, allDays, 0, noValue, extremes})
 	}
-	if table == scan.Journeys {
-		return designs
-	}
-	designs = append(designs,
-		design{table, eachStop, eachDayType, secondsPerHour, noValue, hourly},
-		design{table, eachStop, eachDay, 0, noValue, hourly},
-		design{table, eachSlot, eachDayType, 0, noValue, extremes},
-		design{table, eachStop, allDays, 0, noValue, extremes})
-	counts := measuresOf(nil)
 	for _, column := range columns {
-		if column == scan.Load {
-			designs = append(designs, design{table, everywhere, eachDay, secondsPerHour, column, counts})
-		}
 		designs = append(designs,
 			design{table, eachLine, eachDay, 0, column, counts},
 			design{table, eachLine, eachDayType, 0, column, counts},
@@ -178,7 +169,7 @@ type rollUpBuilder struct {
 }
 
 func (b *rollUpBuilder) Add(batch *scan.Batch) bool {
-	var buffer [scan.BatchSize]int
+	var buffer [scan.BatchSize]int32
 	cells, keys := buffer[:batch.Len], b.keys()
 	for i, key := range keys {
 		b.locate(cells, key.Column, batch.Columns[i])
@@ -187,35 +178,39 @@ func (b *rollUpBuilder) Add(batch *scan.Batch) bool {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	for i, measure := range b.measures {
-		totals := b.totals[i][first:]
-		for row, value := range batch.Columns[len(keys)+i] {
-			totals[cells[row]] = combine(measure.Function, totals[cells[row]], value)
-		}
+		scatter(measure.Function, b.totals[i], first, cells, batch.Columns[len(keys)+i])
 	}
 	return true
 }
 
 // locate adds one key's part to each row's cell.
-func (b *rollUpBuilder) locate(cells []int, key scan.Column, values []int64) {
-	lastDate, day := int64(scan.Null), 0
+func (b *rollUpBuilder) locate(cells []int32, key scan.Column, values []int64) {
+	last, part := int64(scan.Null), 0
 	for row, value := range values {
-		switch key {
-		case scan.Line, scan.Stop:
-			cells[row] = int(value)
-		case scan.StopPosition:
-			cells[row] = b.net.FirstSlot(cells[row]) + int(value) - 1
-		case scan.ServiceDate:
-			if value != lastDate {
-				lastDate, day = value, b.net.FirstDayFrom(value)
-			}
-			// Once DepartureTime is added, the two leave the time from the day's midnight.
-			if cells[row] += b.cell(day, 0, 0); b.timeUnit > 0 {
-				cells[row] -= b.cell(0, int(value*(secondsPerDay/b.timeUnit)), 0)
-			}
-		case scan.DepartureTime, scan.TimeOfDay:
-			cells[row] += b.cell(0, b.times.index(value), 0)
-		default:
-			cells[row] += b.cell(0, 0, int(value-b.values.first))
+		if value != last {
+			last, part = value, b.partOf(key, value)
 		}
+		cells[row] += int32(part)
+	}
+}
+
+// partOf returns what a key's value adds to the number of a cell.
+func (b *rollUpBuilder) partOf(key scan.Column, value int64) int {
+	switch {
+	case key == scan.Line && b.place == eachSlot:
+		return b.net.FirstSlot(int(value)) - 1
+	case key == scan.ServiceDate:
+		cell := b.cell(b.net.FirstDayFrom(value), 0, 0)
+		if b.timeUnit > 0 {
+			// DepartureTime adds the steps since 1970. This takes away those before midnight, and any overflow with them.
+			cell -= b.cell(0, int(value*secondsPerDay/b.timeUnit), 0)
+		}
+		return cell
+	case timeColumns.has(key):
+		return b.cell(0, b.times.index(value), 0)
+	case isValue(key):
+		return b.cell(0, 0, b.values.index(value))
+	default:
+		return int(value)
 	}
 }

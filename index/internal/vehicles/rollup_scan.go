@@ -166,19 +166,17 @@ func (x *Index) selectPlaces(p *plan, read *rollUpRead) {
 			add(int(line), x.net.FirstSlot(int(line)))
 		}
 	default:
+		var positions []int32
 		for _, line := range p.lines {
-			first, every := x.net.FirstSlot(int(line)), p.filter.AllowsEveryPosition()
-			for position := range positionCount(p.Table, len(x.net.Stops(int(line)))) {
-				if every || p.filter.AllowsPosition(int(line), position) {
-					add(first+position, first+position)
-				}
+			first := x.net.FirstSlot(int(line))
+			positions = p.filter.Positions(positions[:0], int(line), positionCount(p.Table, len(x.net.Stops(int(line)))))
+			for _, position := range positions {
+				add(first+int(position), first+int(position))
 			}
 		}
 	}
 	// A task's grid should stay in the cache.
-	var g grid
-	g.setDays(p)
-	perPlace := len(g.moments) * x.timeAxis(p).count * x.valueAxis(p.shape).count
+	perPlace := p.groupedDays().Len() * x.timeAxis(p).count * x.valueAxis(p.shape).count
 	read.chunk = min(max(16384/perPlace, 1), 1024)
 }
 
@@ -202,12 +200,12 @@ func (w *worker) readRollUp(chunk int) {
 		totals = append(totals, r.totalsOf(measure))
 	}
 	// The roll-up's times may reach further than those of the selected days, but have no rows there.
-	timed := g.times.count > 1 && p.keys.has(scan.DepartureTime)
+	clock, timed := g.clock(), g.times.count > 1 && p.keys.has(scan.DepartureTime)
 	for _, layer := range r.layers {
 		if timed && (layer.seconds < g.times.first || layer.seconds >= g.times.at(g.times.count)) {
 			continue
 		}
-		cell := g.dayOffset(layer.day) + g.timeIndex(layer.seconds)*g.values.count
+		cell := g.dayOffset(layer.day) + clock.offset(layer.seconds)
 		if len(p.valueKeys) > 0 {
 			cell += int(layer.value - g.values.first)
 		}

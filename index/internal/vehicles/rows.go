@@ -112,7 +112,7 @@ func (w *worker) writeLanes(moments *[acumm.BlockRows]moment, position int, mask
 		o.flush()
 	}
 	start, slot := o.len, int32(w.net.FirstSlot(w.selection.line)+position)
-	w.decodeLanes()
+	w.decodeLanes(mask)
 	for mask != 0 {
 		var first, end int
 		first, end, mask = nextLanes(mask)

@@ -50,12 +50,7 @@ func (w *worker) selectPositions(line int) bool {
 	if s.rows.Len() == 0 {
 		return false
 	}
-	every := p.filter.AllowsEveryPosition()
-	for position := range positionCount(p.Table, len(w.net.Stops(line))) {
-		if every || p.filter.AllowsPosition(line, position) {
-			s.positions = append(s.positions, int32(position))
-		}
-	}
+	s.positions = p.filter.Positions(s.positions, line, positionCount(p.Table, len(w.net.Stops(line))))
 	if len(s.positions) == 0 {
 		return false
 	}
