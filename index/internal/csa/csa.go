@@ -43,19 +43,20 @@ func (c *CSA) Sampling() int { return 1 << c.psi.sampleShift }
 // Start returns a symbol's first row, or Len for the symbol after the last.
 func (c *CSA) Start(symbol int) int { return c.starts.Get(symbol) }
 
-// Symbol returns the symbol that a row starts with. Directory is faster for many rows.
-func (c *CSA) Symbol(row int) int { return c.starts.Rank(row+1) - 1 }
-
 // Directory returns D unpacked, which is done on first use.
 func (c *CSA) Directory() *Directory { return c.directory() }
 
-// Search extends a pattern by a symbol in front. Given that symbol's rows, from start up to end, and the pattern's,
-// from first up to limit, it returns the rows of the longer pattern.
-func (c *CSA) Search(start, end, first, limit int) (from, to int) {
-	cursor := cursor{psi: &c.psi, frame: -1}
-	from = cursor.search(start, end, uint32(first))
-	return from, cursor.search(from, end, uint32(limit))
+// Range is the rows from Start up to End.
+type Range struct{ Start, End int }
+
+// Search extends a pattern by a symbol in front, for several symbols at once. Given the pattern's rows, it narrows
+// each range, which must be some of one symbol's rows and not empty, to those of the longer pattern.
+func (c *CSA) Search(ranges []Range, pattern Range) {
+	c.psi.search(ranges, uint32(pattern.Start), uint32(pattern.End))
 }
+
+// Decode fills dst with Ψ of the rows from start on.
+func (c *CSA) Decode(dst []uint32, start int) { c.psi.decode(dst, start) }
 
 // Follow sets dst[i] to Ψ of rows[i]. The slices may be the same. It is fastest where rows ascend closely.
 func (c *CSA) Follow(dst, rows []uint32) { c.psi.follow(dst, rows) }
@@ -101,7 +102,7 @@ func Read(r *pack.Reader) *CSA {
 type Directory struct {
 	// Starts has the first row of each symbol, and then the number of rows.
 	Starts []uint32
-	// nearby has the symbol of every 2^nearbyShift-th row.
+	// nearby has the symbol of every 2^shift-th row.
 	nearby []uint32
 	shift  uint
 }
@@ -124,10 +125,27 @@ func newDirectory(starts []uint32) *Directory {
 // Symbol returns the symbol that a row starts with.
 func (d *Directory) Symbol(row uint32) uint32 {
 	symbol := d.nearby[row>>(d.shift&31)]
-	// The first step, which is often needed, is made without a branch.
-	symbol += (d.Starts[symbol+1] - row - 1) >> 31
 	for d.Starts[symbol+1] <= row {
 		symbol++
 	}
 	return symbol
+}
+
+// Symbols sets dst[i] to the symbol of rows[i]. Its first two passes have no branch, so their loads overlap, and
+// they leave little for the third.
+func (d *Directory) Symbols(dst []int32, rows []uint32) {
+	dst, ends, nearby, shift := dst[:len(rows)], d.Starts[1:], d.nearby, d.shift&31
+	for i, row := range rows {
+		dst[i] = int32(nearby[row>>shift])
+	}
+	for i, row := range rows {
+		symbol := dst[i]
+		symbol += int32((ends[symbol] - row - 1) >> 31)
+		dst[i] = symbol + int32((ends[symbol]-row-1)>>31)
+	}
+	for i, row := range rows {
+		for ends[dst[i]] <= row {
+			dst[i]++
+		}
+	}
 }

@@ -20,19 +20,22 @@ type rotation struct {
 func drawStrings(t *rapid.T) (Strings, []rotation) {
 	part, longest := rapid.Uint32Range(1, 12).Draw(t, "part"), rapid.SampledFrom([]int{1, 4, 30}).Draw(t, "longest")
 	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-	strings := Strings{Symbols: 3 * int(part), Bounds: []uint32{0}}
-	var rotations []rotation
-	for number := range rapid.IntRange(0, 400).Draw(t, "strings") {
-		symbols := []uint32{3*random.Uint32N(part) + 1}
+	all := make([][]uint32, rapid.IntRange(0, 400).Draw(t, "strings"))
+	for i := range all {
+		all[i] = []uint32{2*random.Uint32N(part) + 1}
 		for range random.IntN(longest) {
-			symbols = append(symbols, 3*random.Uint32N(part)+2)
+			all[i] = append(all[i], 2*random.Uint32N(part))
 		}
-		symbols = append(symbols, 3*random.Uint32N(part))
+		all[i] = append(all[i], 2*part+random.Uint32N(part))
+	}
+	slices.SortFunc(all, slices.Compare)
+	strings := Strings{FirstEnd: 2 * int(part), Symbols: 3 * int(part)}
+	var rotations []rotation
+	for number, symbols := range all {
 		for i := range symbols {
 			rotations = append(rotations, rotation{slices.Concat(symbols[i:], symbols), number, len(strings.Text) + i, len(symbols)})
 		}
 		strings.Text = append(strings.Text, symbols...)
-		strings.Bounds = append(strings.Bounds, uint32(len(strings.Text)))
 	}
 	slices.SortFunc(rotations, func(a, b rotation) int {
 		return cmp.Or(slices.Compare(a.symbols, b.symbols), cmp.Compare(a.number, b.number))
@@ -54,12 +57,11 @@ func stored(t *rapid.T, sorted *Sorted) *CSA {
 func TestRowsAreTheSortedRotations(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		strings, rotations := drawStrings(t)
-		sorted := Sort(strings)
-		c := stored(t, sorted)
+		c := stored(t, Sort(strings))
 		rows := make([]uint32, len(rotations))
 		for row, r := range rotations {
-			if rows[row] = uint32(row); sorted.Rows[r.place] != uint32(row) || c.Symbol(row) != int(r.symbols[0]) {
-				t.Fatalf("rotation %v has row %d, want %d", r, sorted.Rows[r.place], row)
+			if rows[row] = uint32(row); strings.Text[r.place] != uint32(row) {
+				t.Fatalf("rotation %v has row %d, want %d", r, strings.Text[r.place], row)
 			}
 		}
 		for step := range 5 {
@@ -68,7 +70,12 @@ func TestRowsAreTheSortedRotations(t *testing.T) {
 					t.Fatalf("step %d of %v gives %d", step, r, got)
 				}
 			}
-			c.Follow(rows, rows)
+			if step == 0 {
+				c.Decode(rows[:len(rows)/3], 0)
+				c.Decode(rows[len(rows)/3:], len(rows)/3)
+			} else {
+				c.Follow(rows, rows)
+			}
 		}
 	})
 }
@@ -77,14 +84,18 @@ func TestSearchFindsCyclicPatterns(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		strings, rotations := drawStrings(t)
 		c := stored(t, Sort(strings))
-		for range 20 {
-			symbol := rapid.IntRange(0, c.Symbols()-1)
-			a, b := symbol.Draw(t, "a"), symbol.Draw(t, "b")
-			from, to := c.Search(c.Start(a), c.Start(a+1), c.Start(b), c.Start(b+1))
-			for row, r := range rotations {
-				if matches := int(r.symbols[0]) == a && int(r.symbols[1]) == b; matches != (from <= row && row < to) {
-					t.Fatalf("rows %d to %d, but row %d is %v", from, to, row, r)
-				}
+		b := rapid.IntRange(0, c.Symbols()-1).Draw(t, "second symbol")
+		var ranges []Range
+		for a := range c.Symbols() {
+			if c.Start(a) < c.Start(a+1) {
+				ranges = append(ranges, Range{c.Start(a), c.Start(a + 1)})
+			}
+		}
+		c.Search(ranges, Range{c.Start(b), c.Start(b + 1)})
+		for row, r := range rotations {
+			found := slices.ContainsFunc(ranges, func(rows Range) bool { return rows.Start <= row && row < rows.End })
+			if found != (int(r.symbols[1]) == b) {
+				t.Fatalf("found %v, but row %d is %v", ranges, row, r)
 			}
 		}
 	})
@@ -108,7 +119,7 @@ func TestFramesHoldGapsOfAnyWidth(t *testing.T) {
 
 func TestSortCopesWithALongRepetitiveString(t *testing.T) {
 	text := slices.Concat([]uint32{0}, slices.Repeat([]uint32{1, 2}, 50_000), []uint32{3})
-	if err := New(Sort(Strings{text, 4, []uint32{0, uint32(len(text))}}), 32).Verify(); err != nil {
+	if err := New(Sort(Strings{text, 3, 4}), 32).Verify(); err != nil {
 		t.Error(err)
 	}
 }

@@ -9,16 +9,16 @@ import (
 )
 
 func newPsi(values []uint32, sampling int) psi {
-	p := psi{length: len(values), sampleShift: bits.TrailingZeros(uint(sampling)), mask: maskFor(len(values))}
+	p := emptyPsi(len(values), uint(bits.TrailingZeros(uint(sampling))))
 	p.data = make([]byte, 0, len(values)+frameReach)
-	var samples, offsets []uint32
+	samples := make([]uint64, 0, len(values)/sampling+1)
 	var before uint32
 	for start := 0; start < len(values); start += frameSize {
-		if start%sampling == 0 {
+		if start&(sampling-1) == 0 {
 			if len(samples)%(1<<groupShift) == 0 {
 				p.bases = append(p.bases, uint32(len(p.data)))
 			}
-			samples, offsets = append(samples, values[start]), append(offsets, uint32(len(p.data))-p.bases[len(p.bases)-1])
+			samples = append(samples, uint64(uint32(len(p.data))-p.bases[len(p.bases)-1])<<p.width|uint64(values[start]))
 			before = values[start] - 1
 		}
 		var gaps [frameSize]uint32
@@ -28,7 +28,7 @@ func newPsi(values []uint32, sampling int) psi {
 		p.data = appendFrame(p.data, &gaps)
 	}
 	p.data = append(p.data, make([]byte, frameReach)...)
-	p.samples, p.offsets = pack.NewInts(samples), pack.NewInts(offsets)
+	p.samples = pack.NewInts(samples)
 	return p
 }
 

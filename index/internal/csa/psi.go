@@ -17,23 +17,26 @@ const (
 	headerBytes  = 2
 	choicesBytes = frameSize * 2 / 8
 	// frameReach is how many bytes a decoder may touch. The data is padded by as many.
-	frameReach = headerBytes + choicesBytes + 256 + 8
+	frameReach = 256 + 8
 	// groupShift sets how many samples share one whole pointer.
 	groupShift = 4
 )
 
 type psi struct {
 	length      int
-	sampleShift int
+	sampleShift uint
+	width       uint // of a value
 	mask        uint32
 	data        []byte
-	samples     pack.Ints
-	// A sampled frame starts at its group's base plus its own offset.
+	// A sample has its value in its low bits, and above them how far its frame is from its group's base.
+	samples pack.Ints
 	bases   []uint32
-	offsets pack.Ints
 }
 
-func maskFor(length int) uint32 { return 1<<bits.Len(uint(length)) - 1 }
+func emptyPsi(length int, sampleShift uint) psi {
+	width := uint(bits.Len(uint(length)))
+	return psi{length: length, sampleShift: sampleShift, width: width, mask: 1<<width - 1}
+}
 
 // widths are the four widths of a frame, ascending.
 type widths [4]uint8
@@ -74,104 +77,37 @@ func (p *psi) frameLength(offset int) int {
 func (p *psi) decodeFrame(dst []uint32, offset int, value uint32) {
 	frame := (*[frameReach]byte)(p.data[offset:])
 	w := widthsOf(binary.LittleEndian.Uint16(frame[:]))
-	sizes := [4]uint{uint(w & 63), uint(w >> 8 & 63), uint(w >> 16 & 63), uint(w >> 24)}
-	masks := [4]uint32{1<<(w&31) - 1, 1<<(w>>8&31) - 1, 1<<(w>>16&31) - 1, 1<<(w>>24&31) - 1}
-	choices, gaps := binary.LittleEndian.Uint64(frame[headerBytes:]), (*[256 + 8]byte)(frame[headerBytes+choicesBytes:])
-	position, mask := uint(0), p.mask
+	var codes [4]struct{ width, mask uint32 }
+	codes[0].width, codes[1].width, codes[2].width, codes[3].width = w&31, w>>8&31, w>>16&31, w>>24&31
+	codes[0].mask, codes[1].mask, codes[2].mask, codes[3].mask = 1<<(w&31)-1, 1<<(w>>8&31)-1, 1<<(w>>16&31)-1, 1<<(w>>24&31)-1
+	choices, position, mask := binary.LittleEndian.Uint64(frame[headerBytes:]), uint32(8*(headerBytes+choicesBytes)), p.mask
 	for i := range dst {
-		at := uint(uint8(position >> 3))
-		value += uint32(binary.LittleEndian.Uint64(gaps[at:at+8])>>(position&7))&masks[choices&3] + 1
+		at, code := uint(uint8(position>>3)), codes[choices&3]
+		window := binary.LittleEndian.Uint64((*[8]byte)(frame[at:])[:])
+		value += uint32(window>>(position&7))&code.mask + 1
 		dst[i] = value & mask
-		position += sizes[choices&3]
+		position += code.width
 		choices >>= 2
 	}
 }
 
-func (p *psi) sampleOffset(sample int) int {
-	return int(p.bases[sample>>groupShift]) + p.offsets.Get(sample)
+// sample is a value of Ψ that is stored whole, with the offset of the frame that it starts.
+type sample struct{ value, offset uint32 }
+
+func (p *psi) sampleAt(i int) sample {
+	entry := uint64(p.samples.Get(i))
+	return sample{uint32(entry) & p.mask, p.bases[i>>groupShift] + uint32(entry>>(p.width&63))}
 }
 
-// cursor holds one decoded frame.
-type cursor struct {
-	psi           *psi
-	frame, offset int // frame is -1 at first
-	values        [frameSize]uint32
-}
-
-// load decodes a whole frame.
-func (c *cursor) load(frame int) {
-	if frame != c.frame {
-		c.advance(frame, frameSize)
-	}
-}
-
-// advance decodes the first count values of another frame. The frame after it can only follow a whole one.
-func (c *cursor) advance(frame, count int) {
-	p := c.psi
-	shift := p.sampleShift - frameShift
-	sample := frame >> shift
-	var before uint32
-	if c.frame >= sample<<shift && c.frame < frame {
-		c.frame, c.offset, before = c.frame+1, c.offset+p.frameLength(c.offset), c.values[frameSize-1]
-	} else {
-		c.frame, c.offset, before = sample<<shift, p.sampleOffset(sample), uint32(p.samples.Get(sample))-1
-	}
-	for ; c.frame < frame; c.frame++ {
-		p.decodeFrame(c.values[:], c.offset, before)
-		c.offset, before = c.offset+p.frameLength(c.offset), c.values[frameSize-1]
-	}
-	p.decodeFrame(c.values[:count], c.offset, before)
-}
-
-// search returns the first row from start up to end whose value is at least target, or end. They must ascend there.
-func (c *cursor) search(start, end int, target uint32) int {
-	p := c.psi
-	if start >= end {
-		return end
-	}
-	// Only the samples after start's are sure to be in the range.
-	low, high := start>>p.sampleShift, (end-1)>>p.sampleShift
-	for low < high {
-		if middle := (low + high + 1) / 2; uint32(p.samples.Get(middle)) < target {
-			low = middle
-		} else {
-			high = middle - 1
-		}
-	}
-	end = min(end, (low+1)<<p.sampleShift)
-	for row := max(start, low<<p.sampleShift); row < end; row++ {
-		c.load(row >> frameShift)
-		if c.values[row&(frameSize-1)] >= target {
-			return row
-		}
-	}
-	return end
-}
-
-func (p *psi) follow(dst, rows []uint32) {
-	c := cursor{psi: p, frame: -1}
-	for i := 0; i < len(rows); {
-		frame, end := rows[i]>>frameShift, i+1
-		for end < len(rows) && rows[end]>>frameShift == frame && rows[end] >= rows[end-1] {
-			end++
-		}
-		count := int(rows[end-1]&(frameSize-1)) + 1
-		if end < len(rows) && rows[end]>>p.sampleShift == rows[i]>>p.sampleShift {
-			count = frameSize
-		}
-		c.advance(int(frame), count)
-		for ; i < end; i++ {
-			dst[i] = c.values[rows[i]&(frameSize-1)]
-		}
-	}
-}
+// sampleFrames returns log2 of the frames from one sample to the next.
+func (p *psi) sampleFrames() uint { return (p.sampleShift - frameShift) & 63 }
 
 // verify checks that the frames lie end to end where the samples say.
 func (p *psi) verify() error {
 	offset := 0
 	for row := 0; row < p.length; row += frameSize {
 		sampled := row&(1<<p.sampleShift-1) == 0
-		if offset+frameReach > len(p.data) || sampled && p.sampleOffset(row>>p.sampleShift) != offset {
+		if offset+frameReach > len(p.data) || sampled && int(p.sampleAt(row>>p.sampleShift).offset) != offset {
 			return errors.New("Ψ's samples do not point at its frames")
 		}
 		offset += p.frameLength(offset)
@@ -181,23 +117,18 @@ func (p *psi) verify() error {
 
 func (p *psi) write(w *pack.Writer) {
 	w.Int(p.length)
-	w.Int(p.sampleShift)
+	w.Int(int(p.sampleShift))
 	pack.WriteSlice(w, p.data)
 	p.samples.Write(w)
 	pack.WriteSlice(w, p.bases)
-	p.offsets.Write(w)
 }
 
 func readPsi(r *pack.Reader) psi {
-	p := psi{
-		length: r.Int(), sampleShift: r.Int(), data: pack.ReadSlice[byte](r),
-		samples: pack.ReadInts(r), bases: pack.ReadSlice[uint32](r), offsets: pack.ReadInts(r),
-	}
+	p := emptyPsi(r.Int(), uint(r.Int()))
+	p.data, p.samples, p.bases = pack.ReadSlice[byte](r), pack.ReadInts(r), pack.ReadSlice[uint32](r)
 	if r.Require(p.length >= 0 && p.length <= MaxRows && p.sampleShift >= frameShift && p.sampleShift < 31, "Ψ has an impossible size") {
 		samples := (p.length + 1<<p.sampleShift - 1) >> p.sampleShift
-		r.Require(p.samples.Len() == samples && p.offsets.Len() == samples &&
-			len(p.bases) == (samples+1<<groupShift-1)>>groupShift, "Ψ's parts differ in length")
+		r.Require(p.samples.Len() == samples && len(p.bases) == (samples+1<<groupShift-1)>>groupShift, "Ψ's parts differ in length")
 	}
-	p.mask = maskFor(p.length)
 	return p
 }

@@ -1,11 +1,10 @@
 // Package eliasfano stores n ascending integers below u in about 2 + log2(u/n) bits each. Seen as the positions
-// of ones, they are a sparse bitvector (Okanohara and Sadakane's sdarray), with Get as select and Rank as rank.
+// of ones, they are a sparse bitvector (Okanohara and Sadakane's sdarray), with Get as select.
 package eliasfano
 
 import (
 	"errors"
 	"math/bits"
-	"sort"
 
 	"ridewire/index/internal/bitvector"
 	"ridewire/index/internal/pack"
@@ -57,11 +56,6 @@ func (s *Sequence) Get(i int) int {
 		word = s.highs[at]
 	}
 	return (at*64+bitvector.SelectInWord(word, skip)-i)<<s.lowBits | s.lows.Get(i)
-}
-
-// Rank returns how many of the integers are less than value.
-func (s *Sequence) Rank(value int) int {
-	return sort.Search(s.Len(), func(i int) bool { return s.Get(i) >= value })
 }
 
 // Decode returns all the integers.

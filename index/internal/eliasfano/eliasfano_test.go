@@ -22,13 +22,9 @@ func TestSequenceMatchesASlice(t *testing.T) {
 			t.Fatal(r.Err(), s.Verify(), s.Decode())
 		}
 		for i, want := range model {
-			if s.Get(i) != int(want) || s.Rank(int(want)) != slices.Index(model, want) {
-				t.Fatalf("Get(%d) = %d, Rank(%d) = %d", i, s.Get(i), want, s.Rank(int(want)))
+			if s.Get(i) != int(want) {
+				t.Fatalf("Get(%d) = %d, want %d", i, s.Get(i), want)
 			}
-		}
-		probe := value.Draw(t, "probe")
-		if want, _ := slices.BinarySearch(model, probe); s.Rank(int(probe)) != want {
-			t.Fatalf("Rank(%d) = %d, want %d", probe, s.Rank(int(probe)), want)
 		}
 	})
 }

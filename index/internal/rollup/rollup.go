@@ -46,8 +46,13 @@ func summarize(x *ttctr.Index, link ttctr.Link, shapes []Shape, mostPairs int) *
 	cubes, pairs := newCubeBuilder(n, shapes), newPairBuilder(n.DayCount(), mostPairs)
 	var r ttctr.Reader
 	r.Reset(x)
-	for stop := range n.StopCount() {
-		r.Step(link.Alighting, x.RowsOf(x.SymbolsOf(link.Alighting, n.SlotsAt(stop))), &ttctr.Selection{Fields: ttctr.AllFields})
+	// Stops are taken along the lines, as neighbours have much the same origins, whose totals then stay in the cache.
+	for slot := range n.SlotCount() {
+		stop := n.SlotStop(slot)
+		if int(n.SlotsAt(stop)[0]) != slot {
+			continue
+		}
+		r.Step(link.Alighting, x.AppendRows(nil, x.AppendSymbols(nil, link.Alighting, n.SlotsAt(stop))), &ttctr.Selection{Fields: ttctr.AllFields})
 		r.Merge()
 		r.FindDepartures()
 		s.Rows += r.Len

@@ -112,8 +112,8 @@ func (q *request) planLinks(link ttctr.Link) access {
 
 // planPaths chooses where to enter TTCTR for some links.
 func (q *request) planPaths(link ttctr.Link) access {
-	x, fields := q.ttctr, q.fields()
-	boardings, alightings := q.boarding.symbols(x, link.Boarding), q.alighting.symbols(x, link.Alighting)
+	fields := q.fields()
+	boardings, alightings := q.symbolsOf(&q.boarding, link.Boarding), q.symbolsOf(&q.alighting, link.Alighting)
 	countable := fields&ttctr.NumberField == 0
 	if countable && !q.alighting.restricted && fields&ttctr.AlightingField == 0 {
 		return q.planCount(link.Boarding, boardings, fields&ttctr.BoardingField != 0)
@@ -127,11 +127,11 @@ func (q *request) planPaths(link ttctr.Link) access {
 		finishing = q.costs.row
 	}
 	if !q.boarding.restricted {
-		rows := x.RowsOf(alightings)
+		rows := q.rowsOf(alightings)
 		return access{method: step, role: link.Alighting, rows: rows, cost: q.readingCost(rows, q.costs.nearStep+finishing)}
 	}
 
-	rows := x.RowsOf(boardings)
+	rows := q.rowsOf(boardings)
 	best := access{method: step, role: link.Alighting, rows: rows, searched: alightings}
 	if best.cost = float64(ttctr.Total(alightings)*len(rows)) * q.costs.search; countable {
 		best.method = count
@@ -145,7 +145,7 @@ func (q *request) planPaths(link ttctr.Link) access {
 	if cost := q.readingCost(rows, q.walkLength(link)*q.costs.farStep); cost < best.cost {
 		best = access{method: walk, role: link.Boarding, rows: rows, partners: &q.alighting, cost: cost}
 	}
-	all := x.RowsOf(alightings)
+	all := q.rowsOf(alightings)
 	if cost := q.readingCost(all, q.costs.nearStep); cost < best.cost {
 		best = access{method: step, role: link.Alighting, rows: all, partners: &q.boarding, cost: cost}
 	}
@@ -172,12 +172,12 @@ func (q *request) planCount(role ttctr.Role, symbols ttctr.Symbols, bySlot bool)
 	if q.read.has(scan.ServiceDate) {
 		each += float64(q.days.Len()) * q.costs.dayListed
 	}
-	return access{method: count, role: role, rows: q.ttctr.RowsOf(symbols), cost: float64(ranges) * each}
+	return access{method: count, role: role, rows: q.rowsOf(symbols), cost: float64(ranges) * each}
 }
 
 // planRides reads legs, but not their journeys, from their boardings.
 func (q *request) planRides(role ttctr.Role) access {
-	rows := q.ttctr.RowsOf(q.boarding.symbols(q.ttctr, role))
+	rows := q.rowsOf(q.symbolsOf(&q.boarding, role))
 	return access{method: step, role: role, rows: rows, partners: &q.alighting, cost: q.readingCost(rows, q.costs.nearStep)}
 }
 
@@ -185,7 +185,7 @@ func (q *request) planRides(role ttctr.Role) access {
 func (q *request) planWholeTrips() []access {
 	x := q.ttctr
 	numbers, _ := q.box.Allowed(scan.TripNo)
-	trips := spansOf(numbers, q.TripCount())
+	trips := q.spansOf(numbers, q.TripCount())
 	best := []access{{method: readLegs, rows: trips, cost: q.readingCost(trips, (q.walkLength(ttctr.Trips)+1)*q.costs.farStep)}}
 	for _, way := range []struct {
 		*end
@@ -196,7 +196,7 @@ func (q *request) planWholeTrips() []access {
 		}
 		var plan []access
 		for _, role := range way.roles {
-			rows := x.RowsOf(way.symbols(x, role))
+			rows := q.rowsOf(q.symbolsOf(way.end, role))
 			plan = append(plan, access{method: readLegsAt, role: role, rows: rows, cost: q.readingCost(rows, 1.5*x.CycleLength()*q.costs.farStep)})
 		}
 		best = cheapest(best, plan)
@@ -212,7 +212,7 @@ func (x *Index) Explain(query *scan.Query) []scan.Operation {
 		operations = append(operations, scan.RollUpRead)
 	}
 	for _, box := range query.Where {
-		if q := x.newRequest(query, box); q != nil {
+		if q := x.newRequest(new(scratch), query, box); q != nil {
 			for _, a := range q.plan() {
 				operations = append(operations, q.operations(&a)...)
 			}

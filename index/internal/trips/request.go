@@ -1,8 +1,6 @@
 package trips
 
 import (
-	"slices"
-
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/ttctr"
 	"ridewire/index/internal/wavelet"
@@ -48,17 +46,16 @@ type request struct {
 	countsRows       bool // of od_counts or transfer_counts
 	// needsRows says that links must be merged into table rows for more than counting those.
 	needsRows bool
+
+	spans arena[network.Span]
+	ints  arena[int32]
 }
 
-// end is the conditions on where a link or leg boards, or on where it alights.
-type end struct {
-	restricted bool
-	slots      []int32
-}
-
-// newRequest returns nil if it can tell that the box keeps no row.
-func (x *Index) newRequest(query *scan.Query, box scan.Box) *request {
-	q := &request{Index: x, query: query, box: box}
+// newRequest returns nil if it can tell that the box keeps no row. The request replaces the last one in the scratch.
+func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request {
+	q := &s.request
+	*q = request{Index: x, query: query, box: box}
+	q.spans.free, q.ints.free = s.spanBuffer[:0], s.intBuffer[:0]
 	for _, condition := range box {
 		if q.restricted |= 1 << condition.Column; len(condition.In) == 0 {
 			return nil
@@ -75,13 +72,12 @@ func (x *Index) newRequest(query *scan.Query, box scan.Box) *request {
 	}
 	q.noteOutputs()
 	if q.days == nil && q.read.has(scan.ServiceDate) {
-		q.days = wavelet.NewSet(x.network.DayCount(), func(int) bool { return true })
+		q.markDays()
 	}
 	if len(q.daySpans) == 0 || x.TripCount() == 0 {
 		return nil
 	}
-	q.boarding, q.alighting = q.selectEnd(boardingEnd), q.selectEnd(alightingEnd)
-	if q.boarding.isEmpty() || q.alighting.isEmpty() {
+	if q.selectEnds(); q.boarding.isEmpty() || q.alighting.isEmpty() {
 		return nil
 	}
 	return q
@@ -127,26 +123,33 @@ func (q *request) fields() (fields ttctr.Fields) {
 // selectDays finds the days that can have rows, and reports whether DepartureTime cuts through any of them.
 func (q *request) selectDays() (partial bool) {
 	n := q.network
-	q.daySpans, q.dayShare = network.AppendSpan(nil, 0, n.DayCount()), 1
+	q.daySpans, q.dayShare = q.spans.keep(network.AppendSpan(q.spans.free, 0, n.DayCount())), 1
 	if q.restricted&(1<<scan.ServiceDate|1<<scan.DepartureTime|1<<scan.ArrivalTime) == 0 || n.DayCount() == 0 {
 		return false
 	}
-	filter := n.NewFilter(slices.DeleteFunc(slices.Clone(q.box), func(c scan.Condition) bool {
-		return c.Column != scan.ServiceDate && c.Column != scan.DepartureTime
-	}))
-	q.daySpans = filter.Days()
+	dates, _ := q.box.Allowed(scan.ServiceDate)
+	if departures, restricted := q.box.Allowed(scan.DepartureTime); restricted {
+		filter := n.NewFilter(scan.Box{{Column: scan.ServiceDate, In: dates}, {Column: scan.DepartureTime, In: departures}})
+		q.daySpans, partial = filter.Days(), filter.DependsOnTime()
+	} else {
+		q.daySpans = n.Days(dates)
+	}
 	if arrivals, restricted := q.box.Allowed(scan.ArrivalTime); restricted {
 		q.daySpans = daysWithArrivals(n, q.daySpans, arrivals)
 	}
+	q.markDays()
+	return partial
+}
+
+func (q *request) markDays() {
 	spans := q.daySpans
-	q.days = wavelet.NewSet(n.DayCount(), func(day int) bool {
+	q.days = q.ints.keep(wavelet.NewSet(q.ints.free, q.network.DayCount(), func(day int) bool {
 		if len(spans) > 0 && spans[0].End == day {
 			spans = spans[1:]
 		}
 		return len(spans) > 0 && spans[0].Start <= day
-	})
-	q.dayShare = float64(q.days.Len()) / float64(n.DayCount())
-	return filter.DependsOnTime()
+	}))
+	q.dayShare = float64(q.days.Len()) / float64(max(q.network.DayCount(), 1))
 }
 
 func daysWithArrivals(n *network.Network, spans []network.Span, arrivals scan.Set) (days []network.Span) {
@@ -160,88 +163,4 @@ func daysWithArrivals(n *network.Network, spans []network.Span, arrivals scan.Se
 		}
 	}
 	return days
-}
-
-// An endColumns gives, for each column that narrows one end's slots, the column of a call that it stands for.
-type endColumns []struct{ own, call scan.Column }
-
-var (
-	boardingEnd = endColumns{
-		{scan.Stop, scan.Stop}, {scan.Line, scan.Line}, {scan.Route, scan.Route}, {scan.StopPosition, scan.StopPosition},
-		{scan.Direction, scan.Direction}, {scan.GTFSTrip, scan.GTFSTrip},
-	}
-	alightingEnd = endColumns{
-		{scan.AlightingStop, scan.Stop}, {scan.AlightingLine, scan.Line}, {scan.AlightingRoute, scan.Route},
-		{scan.AlightingPosition, scan.StopPosition},
-	}
-)
-
-// fewStops is how many stops are quicker to start from than the lines that other conditions leave.
-const fewStops = 16
-
-func (q *request) selectEnd(names endColumns) end {
-	var buffer [6]scan.Condition
-	box := scan.Box(buffer[:0])
-	for _, name := range names {
-		if q.restricted.has(name.own) {
-			set, _ := q.box.Allowed(name.own)
-			box = append(box, scan.Condition{Column: name.call, In: set})
-		}
-	}
-	if len(box) == 0 {
-		return end{}
-	}
-	n := q.network
-	stops, byStop := box.Allowed(scan.Stop)
-	spans := spansOf(stops, n.StopCount())
-	if byStop && len(box) == 1 {
-		return end{true, slotsAt(n, spans)}
-	}
-	filter, slots := n.NewFilter(box), []int32(nil)
-	if byStop && ttctr.Total(spans) <= fewStops {
-		for _, slot := range slotsAt(n, spans) {
-			if line, position := n.Slot(int(slot)); filter.AllowsLine(line) && filter.AllowsPosition(line, position) {
-				slots = append(slots, slot)
-			}
-		}
-		return end{true, slots}
-	}
-	for _, line := range filter.Lines() {
-		for position := range n.Stops(int(line)) {
-			if filter.AllowsPosition(int(line), position) {
-				slots = append(slots, int32(n.FirstSlot(int(line))+position))
-			}
-		}
-	}
-	return end{true, slots}
-}
-
-// slotsAt returns the slots at some stops. They must not be changed.
-func slotsAt(n *network.Network, stops []network.Span) (slots []int32) {
-	if len(stops) == 1 && stops[0].Len() == 1 {
-		return n.SlotsAt(stops[0].Start)
-	}
-	for _, span := range stops {
-		for stop := span.Start; stop < span.End; stop++ {
-			slots = append(slots, n.SlotsAt(stop)...)
-		}
-	}
-	return slots
-}
-
-// spansOf returns a set's values from 0 up to a limit.
-func spansOf(set scan.Set, limit int) (spans []network.Span) {
-	for _, r := range set {
-		spans = network.AppendSpan(spans, int(max(r.First, 0)), int(min(r.Last, int64(limit)-1))+1)
-	}
-	return spans
-}
-
-func (e *end) isEmpty() bool { return e.restricted && len(e.slots) == 0 }
-
-func (e *end) symbols(x *ttctr.Index, role ttctr.Role) ttctr.Symbols {
-	if !e.restricted {
-		return x.AllSymbols(role)
-	}
-	return x.SymbolsOf(role, e.slots)
 }

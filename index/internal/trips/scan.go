@@ -16,25 +16,37 @@ type Sink = interface{ Add(*scan.Batch) bool }
 // Scan runs a query, whose boxes are in local codes, on trip_legs, od_counts or transfer_counts. It asks, on the
 // caller's goroutine, for a sink for each goroutine that it uses. An ungrouped query uses only the caller's.
 func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, newSink func() Sink) error {
-	s := &scanner{ctx: ctx, newSink: newSink}
+	s := idleScanners.Get().(*scanner)
+	s.ctx, s.newSink = ctx, newSink
 	query = x.narrowed(query, stats)
 	for i := 0; i < len(query.Where) && s.running(); i++ {
-		if q := x.newRequest(query, query.Where[i]); q != nil {
-			for _, a := range q.plan() {
-				s.run(q, &a)
+		if q := x.newRequest(&s.scratch, query, query.Where[i]); q != nil {
+			for plan, k := q.plan(), 0; k < len(plan); k++ {
+				s.run(q, &plan[k])
 			}
 		}
 	}
-	for _, w := range s.workers {
-		w.release(stats)
-	}
+	s.release(stats)
 	return ctx.Err()
 }
 
 type scanner struct {
-	ctx     context.Context
-	newSink func() Sink
-	workers []*worker
+	ctx       context.Context
+	newSink   func() Sink
+	workers   []*worker
+	scratch   scratch
+	selection ttctr.Selection
+}
+
+var idleScanners = sync.Pool{New: func() any { return new(scanner) }}
+
+func (s *scanner) release(stats *scan.Stats) {
+	for _, w := range s.workers {
+		w.release(stats)
+	}
+	clear(s.workers)
+	s.ctx, s.newSink, s.workers, s.scratch.request, s.selection = nil, nil, s.workers[:0], request{}, ttctr.Selection{}
+	idleScanners.Put(s)
 }
 
 func (s *scanner) running() bool {
@@ -77,11 +89,19 @@ func (s *scanner) run(q *request, a *access) {
 		// Each span is the rows of a pattern of one symbol, or of any of several adjacent ones.
 		first.Done[scan.PatternSearch] += int64(len(rows))
 	}
-	selection := &ttctr.Selection{Days: q.days, Fields: q.fields()}
+	s.selection = ttctr.Selection{Days: q.days, Fields: q.fields()}
 	if a.partners != nil && a.partners.restricted {
-		selection.Partners = q.ttctr.SlotMarks(a.partners.slots)
+		s.selection.Partners = q.ttctr.SlotMarks(a.partners.slots)
 	}
-	tasks, workers := q.cut(rows, q.taskSize(a)), 1
+	if total, size := ttctr.Total(rows), q.taskSize(a); total > size {
+		s.share(q, a, q.cut(rows, size))
+	} else if total > 0 {
+		first.read(a, rows, &s.selection)
+	}
+}
+
+func (s *scanner) share(q *request, a *access, tasks [][]ttctr.Span) {
+	workers := 1
 	if q.query.Grouped && a.cost > q.costs.worthSharing {
 		workers = min(parallel.MostWorkers(), len(tasks))
 	}
@@ -91,7 +111,7 @@ func (s *scanner) run(q *request, a *access) {
 		stride = scatteringStride(len(tasks))
 	}
 	parallel.Run(workers, len(tasks), func(worker, task int) bool {
-		return s.workers[worker].read(a, tasks[task*stride%len(tasks)], selection)
+		return s.workers[worker].read(a, tasks[task*stride%len(tasks)], &s.selection)
 	})
 }
 
@@ -116,14 +136,7 @@ func (q *request) taskSize(a *access) int {
 
 // cut divides ascending rows into tasks of about a size. Links that make one table row stay in one task.
 func (q *request) cut(rows []ttctr.Span, size int) (tasks [][]ttctr.Span) {
-	total := ttctr.Total(rows)
-	if total == 0 {
-		return nil
-	}
-	if total <= size {
-		return [][]ttctr.Span{rows}
-	}
-	pieces := make([]ttctr.Span, 0, len(rows)+total/size)
+	pieces := make([]ttctr.Span, 0, len(rows)+ttctr.Total(rows)/size)
 	// A task takes rows until it has no room, and then those before the limit.
 	room, limit, merges := size, 0, q.mergesRows()
 	for _, span := range rows {
@@ -152,119 +165,6 @@ func scatteringStride(places int) int {
 		}
 		if a == 1 {
 			return stride
-		}
-	}
-}
-
-// worker is one goroutine's share of a scan. Its buffers are reused by later scans.
-type worker struct {
-	ttctr.Reader
-	ctx     context.Context
-	request *request
-	sink    Sink
-	refused bool // by the sink
-
-	kept    []int32
-	values  []int64
-	columns [][]int64
-	out     scan.Batch
-}
-
-var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
-
-func (w *worker) release(stats *scan.Stats) {
-	for operation, count := range w.Done {
-		if count > 0 && stats != nil {
-			stats[operation].Add(count)
-		}
-	}
-	// An idle worker must not point into a segment, which may be unmapped.
-	w.Reset(nil)
-	w.ctx, w.request, w.sink = nil, nil, nil
-	idleWorkers.Put(w)
-}
-
-// read does one task, and reports whether to go on.
-func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) bool {
-	q := w.request
-	switch a.method {
-	case count:
-		w.Count(a.role, rows, selection)
-	case step:
-		w.Step(a.role, rows, selection)
-	case walk:
-		w.Walk(links[a.role], rows, selection)
-	case readLegs:
-		w.ReadLegs(rows, q.days)
-	case readLegsAt:
-		w.ReadLegsAt(a.role, rows, q.days)
-	}
-	if a.method == readLegs || a.method == readLegsAt {
-		for _, condition := range q.box {
-			if (boardingColumns | alightingColumns).has(condition.Column) {
-				w.keepIf(condition)
-			}
-		}
-	}
-	for _, condition := range q.residual {
-		if condition.Column != scan.Passengers {
-			w.keepIf(condition)
-		}
-	}
-	if q.mergesRows() {
-		w.Merge()
-	}
-	return w.finish(scan.Passengers)
-}
-
-func (w *worker) keepIf(condition scan.Condition) {
-	fillColumn(ttctr.Resize(&w.values, w.Len), condition.Column, w.request.network, &w.Reader)
-	w.kept = indexesIn(w.kept, w.values, condition.In)
-	w.Keep(w.kept)
-}
-
-// deliver hands on a batch of a cube's totals.
-func (w *worker) deliver() bool { return w.finish(scan.DepartureTime) }
-
-// finish checks the residual condition on one last column, hands on the batch, and reports whether to go on.
-func (w *worker) finish(last scan.Column) bool {
-	q := w.request
-	for _, condition := range q.residual {
-		if condition.Column == last {
-			w.keepIf(condition)
-		}
-	}
-	w.fillResult()
-	columns := ttctr.Resize(&w.out.Columns, len(w.columns))
-	for start := 0; start < w.Len && !w.refused && w.ctx.Err() == nil; start += scan.BatchSize {
-		w.out.Len = min(scan.BatchSize, w.Len-start)
-		for i := range columns {
-			columns[i] = w.columns[i][start : start+w.out.Len]
-		}
-		w.refused = !w.sink.Add(&w.out)
-	}
-	return !w.refused && w.ctx.Err() == nil
-}
-
-func (w *worker) fillResult() {
-	q := w.request
-	keys, measures := q.query.Keys, q.query.Measures
-	ttctr.Resize(&w.columns, len(keys)+len(measures))
-	for i, key := range keys {
-		values := ttctr.Resize(&w.columns[i], w.Len)
-		fillColumn(values, key.Column, q.network, &w.Reader)
-		for k := 0; key.Bucket > 1 && k < len(values); k++ {
-			values[k] -= (values[k]%key.Bucket + key.Bucket) % key.Bucket
-		}
-	}
-	for i, measure := range measures {
-		switch values := ttctr.Resize(&w.columns[len(keys)+i], w.Len); {
-		case measure.Function != scan.Count:
-			fillColumn(values, measure.Column, q.network, &w.Reader)
-		case q.countsRows:
-			fillCounts(values, w.Rows)
-		default:
-			fillCounts(values, w.Passengers)
 		}
 	}
 }

@@ -43,7 +43,7 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 				q := plain[table].RandomQuery(random)
 				x.costs = randomCosts(random)
 				checkQuery(t, x, q, plain[table].Answer(q))
-				if request := x.newRequest(q, q.Where[0]); request != nil {
+				if request := x.newRequest(new(scratch), q, q.Where[0]); request != nil {
 					used[request.plan()[0].method]++
 				}
 			}

@@ -29,7 +29,7 @@ func NarrowToTop(parts []Part, top *scan.Top, stats *scan.Stats) bool {
 			return false
 		}
 		if len(part.Query.Where) == 1 {
-			requests[i] = part.Index.newRequest(part.Query, part.Query.Where[0])
+			requests[i] = part.Index.newRequest(new(scratch), part.Query, part.Query.Where[0])
 		}
 		if q := requests[i]; q != nil {
 			if len(q.residual) > 0 || q.restricted&(boardingColumns|alightingColumns)&^pairColumns != 0 {

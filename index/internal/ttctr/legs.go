@@ -24,10 +24,8 @@ func (r *Reader) ReadLegs(trips []Span, days wavelet.Set) {
 // with a row between those.
 func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set) {
 	r.begin(rows, days)
-	Resize(&r.partners, r.Len)
-	trips := uint32(r.index.firstRows[Reboarding])
 	for r.startWalk(); len(r.walking) > 0; r.follow(r.walking, r.walking) {
-		r.finishWalks(func(i int) bool { return r.walking[i] < trips })
+		r.finishWalks(r.index.Rows(Origin))
 	}
 	slices.Sort(r.partners)
 	r.rows = append(r.rows[:0], slices.Compact(r.partners)...)
@@ -81,7 +79,6 @@ func (r *Reader) readTrips(days wavelet.Set) {
 
 // walkLegs follows all the trips at once, a leg at a time, which keeps Ψ's reads near each other.
 func (r *Reader) walkLegs() {
-	firstDestination := uint32(r.index.firstRows[Destination])
 	r.steps = r.steps[:0]
 	r.startWalk()
 	for leg := int32(0); len(r.walking) > 0; leg++ {
@@ -90,7 +87,7 @@ func (r *Reader) walkLegs() {
 			r.steps = append(r.steps, step{owner, leg, r.walking[i], r.next[i]})
 		}
 		r.walking, r.next = r.next, r.walking
-		r.dropWalks(func(i int) bool { return r.walking[i] >= firstDestination })
+		r.finishWalks(r.index.Rows(Destination))
 		r.follow(r.walking, r.walking)
 	}
 }

@@ -14,8 +14,15 @@ func (r *Reader) FindDepartures() {
 	if len(r.Departure) == r.Len {
 		return
 	}
-	for i := range Resize(&r.Departure, r.Len) {
-		r.Departure[i] = int32(r.index.Network.Departure(r.Run(i)))
+	// Two short loops wait for memory less than one long one.
+	n, departures := r.index.Network, Resize(&r.Departure, r.Len)
+	for i, slot := range r.Boarding {
+		line, _ := n.Slot(int(slot))
+		departures[i] = n.Timetable(line, int(r.Day[i]))[r.Number[i]]
+	}
+	for i, run := range departures {
+		_, position := n.Slot(int(r.Boarding[i]))
+		departures[i] = int32(n.Departure(int(run), position))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"ridewire/index/internal/bitvector"
+	"ridewire/index/internal/csa"
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/wavelet"
 	"ridewire/internal/scan"
@@ -21,6 +22,8 @@ type Reader struct {
 	rows, partners, walking, next []uint32
 	kept, owners, table           []int32
 	steps                         []step
+	ranges, matches               []csa.Range
+	found                         []Span
 }
 
 // Reset points the reader at an index, keeping its buffers. A nil index lets go of the last.
@@ -50,23 +53,38 @@ func (x *Index) SlotMarks(slots []int32) []uint64 {
 	return marks
 }
 
-// Search returns the rows of the alighting symbols from which Ψ leads into some ascending boarding rows.
+// Search returns the rows of the alighting symbols from which Ψ leads into some ascending boarding rows. They are
+// valid until the next search.
 func (r *Reader) Search(alightings Symbols, boardings []Span) []Span {
-	var found []Span
-	c := r.index.csa
+	const symbolsAtOnce = 64
+	starts := r.index.csa.Directory().Starts
+	r.found, r.ranges = r.found[:0], r.ranges[:0]
 	for _, symbols := range alightings {
-		end := c.Start(symbols.Start)
 		for symbol := symbols.Start; symbol < symbols.End; symbol++ {
-			start := end
-			end = c.Start(symbol + 1)
-			for i := 0; i < len(boardings) && start < end; i++ {
-				from, to := c.Search(start, end, boardings[i].Start, boardings[i].End)
-				found, start = network.AppendSpan(found, from, to), to
-				r.Done[scan.PatternSearch]++
+			if r.ranges = append(r.ranges, csa.Range{Start: int(starts[symbol]), End: int(starts[symbol+1])}); len(r.ranges) == symbolsAtOnce {
+				r.searchRanges(boardings)
 			}
 		}
 	}
-	return found
+	r.searchRanges(boardings)
+	return r.found
+}
+
+// searchRanges moves the matches among ranges to found.
+func (r *Reader) searchRanges(boardings []Span) {
+	count := len(r.ranges)
+	r.matches = r.matches[:0]
+	for i, pattern := range boardings {
+		r.matches = append(r.matches, r.ranges...)
+		r.index.csa.Search(r.matches[i*count:], csa.Range(pattern))
+	}
+	for symbol := range count {
+		for i := symbol; i < len(r.matches); i += count {
+			r.found = network.AppendSpan(r.found, r.matches[i].Start, r.matches[i].End)
+		}
+	}
+	r.ranges = r.ranges[:0]
+	r.Done[scan.PatternSearch] += int64(len(r.matches))
 }
 
 // Count reads how many of some rows of a role are on the selected days, in Passengers. It does so for each slot if
@@ -138,58 +156,72 @@ func (r *Reader) Step(role Role, rows []Span, s *Selection) {
 	r.begin(rows, s.Days)
 	r.partners = r.partners[:0]
 	if s.Partners != nil || s.Fields&role.PartnerField() != 0 {
-		r.follow(Resize(&r.partners, r.Len), r.rows)
+		r.findPartners(rows)
 	}
 	r.describe(role, s)
+}
+
+// findPartners follows Ψ from the rows, which were taken from some spans.
+func (r *Reader) findPartners(spans []Span) {
+	rest := Resize(&r.partners, r.Len)
+	if Total(spans) != r.Len {
+		r.follow(rest, r.rows)
+		return
+	}
+	for _, span := range spans {
+		r.index.csa.Decode(rest[:span.Len()], span.Start)
+		rest = rest[span.Len():]
+	}
+	r.Done[scan.PsiStep] += int64(r.Len)
 }
 
 // Walk reads links from their boarding rows, by following Ψ round each trip to the alighting before.
 func (r *Reader) Walk(link Link, rows []Span, s *Selection) {
 	r.begin(rows, s.Days)
-	Resize(&r.partners, r.Len)
-	firstDestination := uint32(r.index.firstRows[Destination])
 	for r.startWalk(); len(r.walking) > 0; {
 		r.follow(r.walking, r.walking)
 		if link == Trips {
-			r.finishWalks(func(i int) bool { return r.walking[i] >= firstDestination })
+			r.finishWalks(r.index.Rows(Destination))
 			r.follow(r.walking, r.walking)
-			continue
+		} else {
+			r.closeCycles()
 		}
-		r.follow(Resize(&r.next, len(r.walking)), r.walking)
-		for i, owner := range r.owners {
-			r.partners[owner], r.walking[i] = r.walking[i], r.next[i]
-		}
-		r.dropWalks(func(i int) bool { return r.walking[i] == r.rows[r.owners[i]] })
 	}
 	r.describe(link.Boarding, s)
 }
 
+// closeCycles takes each walk from an alighting to the next boarding, and ends it if that is where it began.
+func (r *Reader) closeCycles() {
+	r.follow(Resize(&r.next, len(r.walking)), r.walking)
+	count := 0
+	for i, owner := range r.owners {
+		r.partners[owner] = r.walking[i]
+		r.walking[count], r.owners[count] = r.next[i], owner
+		count += int(min(r.next[i]^r.rows[owner], 1))
+	}
+	r.walking, r.owners = r.walking[:count], r.owners[:count]
+}
+
 // startWalk starts a walk from each row. Its owner is that row's index.
 func (r *Reader) startWalk() {
+	Resize(&r.partners, r.Len)
 	copy(Resize(&r.walking, r.Len), r.rows)
 	for i := range Resize(&r.owners, r.Len) {
 		r.owners[i] = int32(i)
 	}
 }
 
-// finishWalks ends the walks that have arrived, and makes where they are their owners' partners.
-func (r *Reader) finishWalks(arrived func(i int) bool) {
-	for i, owner := range r.owners {
-		r.partners[owner] = r.walking[i]
-	}
-	r.dropWalks(arrived)
-}
-
-func (r *Reader) dropWalks(arrived func(i int) bool) {
-	count := 0
-	for i := range r.walking {
-		over := arrived(i)
-		r.walking[count], r.owners[count] = r.walking[i], r.owners[i]
-		if !over {
+// finishWalks ends the walks that have reached some rows, and makes where they are their owners' partners.
+func (r *Reader) finishWalks(goal Span) {
+	walking, owners, count := r.walking, r.owners[:len(r.walking)], 0
+	for i, row := range walking {
+		r.partners[owners[i]] = row
+		walking[count], owners[count] = row, owners[i]
+		if row-uint32(goal.Start) >= uint32(goal.Len()) {
 			count++
 		}
 	}
-	r.walking, r.owners = r.walking[:count], r.owners[:count]
+	r.walking, r.owners = walking[:count], owners[:count]
 }
 
 func (r *Reader) follow(dst, rows []uint32) {
@@ -224,7 +256,7 @@ func (r *Reader) describe(role Role, s *Selection) {
 		r.rows, r.partners = keep(r.rows, kept[:count]), keep(r.partners, kept[:count])
 	}
 	if s.Fields&(BoardingField|AlightingField)&^role.PartnerField() != 0 {
-		r.findSlots(Resize(own, r.Len), r.rows)
+		r.findOwnSlots(Resize(own, r.Len))
 	}
 	if s.Fields&DayField != 0 {
 		r.findDays(s.Days)
@@ -238,9 +270,23 @@ func (r *Reader) describe(role Role, s *Selection) {
 }
 
 func (r *Reader) findSlots(dst []int32, rows []uint32) {
+	r.index.csa.Directory().Symbols(dst, rows)
+	slots := r.index.vocabulary().slots
+	for i, symbol := range dst {
+		dst[i] = slots[symbol]
+	}
+}
+
+// findOwnSlots is findSlots for the rows being read, which ascend and so come in runs.
+func (r *Reader) findOwnSlots(dst []int32) {
 	directory, slots := r.index.csa.Directory(), r.index.vocabulary().slots
-	for i, row := range rows {
-		dst[i] = slots[directory.Symbol(row)]
+	slot, end := int32(0), uint32(0)
+	for i, row := range r.rows {
+		if row >= end {
+			symbol := directory.Symbol(row)
+			slot, end = slots[symbol], directory.Starts[symbol+1]
+		}
+		dst[i] = slot
 	}
 }
 

@@ -146,5 +146,5 @@ func (x *Index) DayCounts(day int) (trips, legs int) {
 }
 
 func (x *Index) oneDay(day int) wavelet.Set {
-	return wavelet.NewSet(x.Network.DayCount(), func(other int) bool { return other == day })
+	return wavelet.NewSet(nil, x.Network.DayCount(), func(other int) bool { return other == day })
 }

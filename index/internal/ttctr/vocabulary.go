@@ -77,14 +77,14 @@ func newVocabulary(n *network.Network, used *bitvector.Plain) *vocabulary {
 // Symbols is some symbols of one role, as ascending spans.
 type Symbols []Span
 
-// AllSymbols returns the symbols of a role.
-func (x *Index) AllSymbols(role Role) Symbols {
+// AppendAllSymbols appends to an empty list the symbols of a role.
+func (x *Index) AppendAllSymbols(symbols Symbols, role Role) Symbols {
 	slots := x.Network.SlotCount()
-	return network.AppendSpan(nil, x.used.Rank(int(role)*slots), x.used.Rank(int(role+1)*slots))
+	return network.AppendSpan(symbols, x.used.Rank(int(role)*slots), x.used.Rank(int(role+1)*slots))
 }
 
-// SymbolsOf returns the symbols that some different slots have in a role.
-func (x *Index) SymbolsOf(role Role, slots []int32) Symbols {
+// AppendSymbols appends to an empty list the symbols that some different slots have in a role.
+func (x *Index) AppendSymbols(symbols Symbols, role Role, slots []int32) Symbols {
 	v := x.vocabulary()
 	var buffer [128]int32
 	entries := buffer[:0]
@@ -92,13 +92,9 @@ func (x *Index) SymbolsOf(role Role, slots []int32) Symbols {
 		entries = append(entries, int32(v.entry(role, int(slot))))
 	}
 	sortDistinct(entries, x.used.Len())
-	var symbols Symbols
 	for start, end := 0, 1; start < len(entries); start, end = end, end+1 {
 		for end < len(entries) && entries[end] == entries[end-1]+1 {
 			end++
-		}
-		if symbols == nil {
-			symbols = make(Symbols, 0, min(len(entries)-end+1, len(buffer)))
 		}
 		symbols = network.AppendSpan(symbols, x.used.Rank(int(entries[start])), x.used.Rank(int(entries[end-1])+1))
 	}
@@ -107,7 +103,7 @@ func (x *Index) SymbolsOf(role Role, slots []int32) Symbols {
 
 // sortDistinct sorts different values below a limit.
 func sortDistinct(values []int32, limit int) {
-	if len(values) < limit/256 {
+	if len(values) <= 128 {
 		slices.Sort(values)
 		return
 	}
@@ -123,11 +119,10 @@ func sortDistinct(values []int32, limit int) {
 	}
 }
 
-// RowsOf returns the rows that start with the symbols.
-func (x *Index) RowsOf(symbols Symbols) []Span {
-	rows := make([]Span, len(symbols))
-	for i, span := range symbols {
-		rows[i] = Span{Start: x.csa.Start(span.Start), End: x.csa.Start(span.End)}
+// AppendRows appends the rows that start with the symbols.
+func (x *Index) AppendRows(rows []Span, symbols Symbols) []Span {
+	for _, span := range symbols {
+		rows = append(rows, Span{Start: x.csa.Start(span.Start), End: x.csa.Start(span.End)})
 	}
 	return rows
 }

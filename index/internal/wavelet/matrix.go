@@ -36,18 +36,28 @@ func New(values []uint16, width, sampling int) *Matrix {
 	m := &Matrix{length: len(values), sampling: sampling}
 	words, withOne := make([]uint64, bitvector.WordsFor(len(values))), make([]uint16, len(values))
 	for shift := width - 1; shift >= 0; shift-- {
-		clear(words)
-		zeros, ones := 0, 0
-		for i, value := range values {
-			bit := int(value>>shift) & 1
-			words[i>>6] |= uint64(bit) << (i & 63)
-			values[zeros], withOne[ones] = value, value
-			zeros, ones = zeros+1-bit, ones+bit
-		}
+		zeros := partition(values, withOne, words, uint(shift))
 		copy(values[zeros:], withOne)
 		m.levels = append(m.levels, level{bitvector.New(words, len(values), sampling), zeros})
 	}
 	return m
+}
+
+// partition puts one bit of each value in words. It moves the values where that is one to withOne and the others
+// to the front, and returns how many those are.
+func partition(values, withOne []uint16, words []uint64, shift uint) (zeros int) {
+	for at := range words {
+		part, word := values[at*64:min(at*64+64, len(values))], uint64(0)
+		ones := at*64 - zeros
+		for _, value := range part {
+			bit := uint64(value>>(shift&15)) & 1
+			word = word>>1 | bit<<63
+			values[zeros], withOne[ones] = value, value
+			zeros, ones = zeros+1-int(bit), ones+int(bit)
+		}
+		words[at] = word >> (64 - len(part))
+	}
+	return zeros
 }
 
 // Len returns the number of values.

@@ -56,13 +56,14 @@ func TestRangesMatchASlice(t *testing.T) {
 	check(t, func(t *rapid.T, m *Matrix, model []uint16, limit int) {
 		cuts := rapid.SliceOfN(rapid.IntRange(0, limit), 0, 5).Draw(t, "cuts")
 		slices.Sort(cuts)
-		set := NewSet(limit, func(value int) bool { i, _ := slices.BinarySearch(cuts, value); return i%2 == 0 })
+		contains := func(value int) bool { i, _ := slices.BinarySearch(cuts, value); return i%2 == 0 }
+		set := NewSet(nil, limit, contains)
 		start := rapid.IntRange(0, len(model)).Draw(t, "start")
 		end := len(model) - rapid.IntRange(0, len(model)-start).Draw(t, "rest")
 		var positions []uint32
 		var values, listed []int
 		for i := start; i < end; i++ {
-			if set.Contains(int(model[i])) {
+			if contains(int(model[i])) {
 				positions, values = append(positions, uint32(i)), append(values, int(model[i]))
 			}
 		}

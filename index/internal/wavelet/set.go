@@ -6,14 +6,14 @@ import "slices"
 // members or not, whichever ends a search sooner. It holds the number of members below each value up to the limit.
 type Set []int32
 
-// NewSet returns the values below limit that contains accepts.
-func NewSet(limit int, contains func(value int) bool) Set {
-	set := make(Set, limit+1)
+// NewSet returns the values below limit that contains accepts. It uses the buffer's memory if that is enough.
+func NewSet(buffer []int32, limit int, contains func(value int) bool) Set {
+	set, members := append(buffer[:0], 0), int32(0)
 	for value := range limit {
-		set[value+1] = set[value]
 		if contains(value) {
-			set[value+1]++
+			members++
 		}
+		set = append(set, members)
 	}
 	return set
 }
@@ -23,9 +23,6 @@ func (s Set) Len() int { return int(s[len(s)-1]) }
 
 // Full reports whether every value below the limit is a member.
 func (s Set) Full() bool { return s.Len() == len(s)-1 }
-
-// Contains reports whether a value below the limit is a member.
-func (s Set) Contains(value int) bool { return s[value+1] != s[value] }
 
 // holds reports whether some, and whether all, of the values from first to last are members.
 func (s Set) holds(first, last int) (some, all bool) {

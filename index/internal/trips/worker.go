@@ -1,0 +1,122 @@
+package trips
+
+import (
+	"context"
+	"sync"
+
+	"ridewire/index/internal/ttctr"
+	"ridewire/internal/scan"
+)
+
+// worker is one goroutine's share of a scan. Its buffers are reused by later scans.
+type worker struct {
+	ttctr.Reader
+	ctx     context.Context
+	request *request
+	sink    Sink
+	refused bool // by the sink
+
+	kept    []int32
+	values  []int64
+	columns [][]int64
+	out     scan.Batch
+}
+
+var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
+
+func (w *worker) release(stats *scan.Stats) {
+	for operation, count := range w.Done {
+		if count > 0 && stats != nil {
+			stats[operation].Add(count)
+		}
+	}
+	// An idle worker must not point into a segment, which may be unmapped.
+	w.Reset(nil)
+	w.ctx, w.request, w.sink = nil, nil, nil
+	idleWorkers.Put(w)
+}
+
+// read does one task, and reports whether to go on.
+func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) bool {
+	q := w.request
+	switch a.method {
+	case count:
+		w.Count(a.role, rows, selection)
+	case step:
+		w.Step(a.role, rows, selection)
+	case walk:
+		w.Walk(links[a.role], rows, selection)
+	case readLegs:
+		w.ReadLegs(rows, q.days)
+	case readLegsAt:
+		w.ReadLegsAt(a.role, rows, q.days)
+	}
+	if a.method == readLegs || a.method == readLegsAt {
+		for _, condition := range q.box {
+			if (boardingColumns | alightingColumns).has(condition.Column) {
+				w.keepIf(condition)
+			}
+		}
+	}
+	for _, condition := range q.residual {
+		if condition.Column != scan.Passengers {
+			w.keepIf(condition)
+		}
+	}
+	if q.mergesRows() {
+		w.Merge()
+	}
+	return w.finish(scan.Passengers)
+}
+
+func (w *worker) keepIf(condition scan.Condition) {
+	fillColumn(ttctr.Resize(&w.values, w.Len), condition.Column, w.request.network, &w.Reader)
+	w.kept = indexesIn(w.kept, w.values, condition.In)
+	w.Keep(w.kept)
+}
+
+// deliver hands on a batch of a cube's totals.
+func (w *worker) deliver() bool { return w.finish(scan.DepartureTime) }
+
+// finish checks the residual condition on one last column, hands on the batch, and reports whether to go on.
+func (w *worker) finish(last scan.Column) bool {
+	q := w.request
+	for _, condition := range q.residual {
+		if condition.Column == last {
+			w.keepIf(condition)
+		}
+	}
+	w.fillResult()
+	columns := ttctr.Resize(&w.out.Columns, len(w.columns))
+	for start := 0; start < w.Len && !w.refused && w.ctx.Err() == nil; start += scan.BatchSize {
+		w.out.Len = min(scan.BatchSize, w.Len-start)
+		for i := range columns {
+			columns[i] = w.columns[i][start : start+w.out.Len]
+		}
+		w.refused = !w.sink.Add(&w.out)
+	}
+	return !w.refused && w.ctx.Err() == nil
+}
+
+func (w *worker) fillResult() {
+	q := w.request
+	keys, measures := q.query.Keys, q.query.Measures
+	ttctr.Resize(&w.columns, len(keys)+len(measures))
+	for i, key := range keys {
+		values := ttctr.Resize(&w.columns[i], w.Len)
+		fillColumn(values, key.Column, q.network, &w.Reader)
+		for k := 0; key.Bucket > 1 && k < len(values); k++ {
+			values[k] -= (values[k]%key.Bucket + key.Bucket) % key.Bucket
+		}
+	}
+	for i, measure := range measures {
+		switch values := ttctr.Resize(&w.columns[len(keys)+i], w.Len); {
+		case measure.Function != scan.Count:
+			fillColumn(values, measure.Column, q.network, &w.Reader)
+		case q.countsRows:
+			fillCounts(values, w.Rows)
+		default:
+			fillCounts(values, w.Passengers)
+		}
+	}
+}
