@@ -79,6 +79,7 @@ func TestRunningOutOfMemoryFailsOnlyThatQuery(t *testing.T) {
 	for _, sql := range []string{
 		"SELECT length(string_agg(repeat('x', 1000), '')) FROM generate_series(1, 200000)",
 		"SELECT x || repeat('x', 1000000) FROM generate_series(1, 40000) x ORDER BY x",
+		"SELECT count(DISTINCT repeat(stop_name, 1000000) || x) FROM generate_series(1, 4000) x, stops",
 		"SELECT count(DISTINCT big) FROM (SELECT repeat('x', 1000000) AS big FROM generate_series(1, 40000) LIMIT 40000) t",
 	} {
 		if _, err := s.query(t.Context(), sql); err == nil || sqlerr.From(err).Code != sqlerr.OutOfMemory {

@@ -97,10 +97,9 @@ func (r *reader) read(chunk api.DataChunk) error {
 		api.DataChunkSetSize(chunk, 0)
 		return r.err
 	}
-	width, copied := len(r.columns), 0
+	width := len(r.columns)
 	for i := range r.names {
 		v := writeVector(api.DataChunkGetVector(chunk, api.IdxT(i)), r.typeOf(i), next.rows)
-		v.copied = copied
 		for row := range next.rows {
 			if width == 0 {
 				v.set(row, true)
@@ -108,7 +107,6 @@ func (r *reader) read(chunk api.DataChunk) error {
 				v.set(row, next.values[row*width+i])
 			}
 		}
-		copied = v.copied
 	}
 	api.DataChunkSetSize(chunk, api.IdxT(next.rows))
 	select {

@@ -9,7 +9,6 @@ import (
 
 	"ridewire/internal/sqltype"
 	"ridewire/planner/internal/duck/blob"
-	"ridewire/planner/internal/eval"
 )
 
 // A layout is the DuckDB type that holds a SQL type's values. Dates and times are plain integers there.
@@ -103,7 +102,7 @@ type vector struct {
 	data, validity unsafe.Pointer
 	elements       *vector // of a list being read
 	scratch        []byte
-	copied         int // bytes written outside the vector itself
+	allocated      int // bytes of long values written
 }
 
 func newVector(handle api.Vector, t *sqltype.Type) *vector {
@@ -192,19 +191,9 @@ func (v *vector) set(i int, value sqltype.Value) {
 		if short := (duckString{length: uint32(len(v.scratch))}); copy(short.inline[:], v.scratch) == len(v.scratch) {
 			*item[duckString](v.data, i) = short
 		} else {
-			v.setLong(i)
+			v.assignBytes(i, v.scratch)
 		}
 	}
-}
-
-// maxVectorBytes bounds the long values of one vector, which DuckDB does not count against its memory limit.
-const maxVectorBytes = 256 << 20
-
-func (v *vector) setLong(i int) {
-	if v.copied += len(v.scratch); v.copied > maxVectorBytes {
-		panic(eval.OutOfMemory())
-	}
-	api.UnsafeVectorAssignStringElementLen(v.handle, api.IdxT(i), v.scratch)
 }
 
 // appendBytes appends the bytes that stand for a value in a varchar or blob.
@@ -223,17 +212,13 @@ func appendBytes(dst []byte, t *sqltype.Type, value sqltype.Value) []byte {
 
 func (v *vector) setList(i int, list []sqltype.Value) {
 	start := int(api.ListVectorGetSize(v.handle))
-	end := api.IdxT(start + len(list))
-	v.copied += len(list) * int(unsafe.Sizeof(duckString{}))
-	if v.copied > maxVectorBytes || api.ListVectorReserve(v.handle, end) == api.StateError {
-		panic(eval.OutOfMemory())
-	}
+	v.reserveElements(start + len(list))
 	elements := newVector(api.ListVectorGetChild(v.handle), packedType)
-	elements.copied = v.copied
+	elements.allocated = v.allocated
 	for at, element := range list {
 		elements.set(start+at, element)
 	}
-	v.copied = elements.copied
-	api.ListVectorSetSize(v.handle, end)
+	v.allocated = elements.allocated
+	api.ListVectorSetSize(v.handle, api.IdxT(start+len(list)))
 	*item[listEntry](v.data, i) = listEntry{uint64(start), uint64(len(list))}
 }
