@@ -173,6 +173,7 @@ func dashboardQueries(x *Index) []namedQuery {
 		{"fullest", top(10, peakLoad(journeyKeys))},
 		{"fullest/week-peak", top(10, peakLoad(journeyKeys, week, peak))},
 		{"fullest/route", top(10, peakLoad(journeyKeys, oneRoute))},
+		{"fullest/since", top(10, peakLoad(journeyKeys, since))},
 		{"fullest/zone", top(10, peakLoad(journeyKeys, zone))},
 		{"load-histogram", grouped(scan.JourneyLoad, where(), keysOf(scan.Load), rowCount)},
 		{"load-histogram/by-hour", grouped(scan.JourneyLoad, where(), keysOf(scan.Load, scan.DepartureHour), rowCount)},

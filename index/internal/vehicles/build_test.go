@@ -58,6 +58,28 @@ func TestDecodedCountsBuildTheSameSections(t *testing.T) {
 	}
 }
 
+func TestADayOfLegsHasNoCounts(t *testing.T) {
+	schedule, days := testcity.Awkward(7)
+	x := mustBuild(t, schedule, days, Options{})
+	for i, day := range days {
+		if counts := x.Counts(i, x.net.DecodeDay(i)); (len(counts) > 0) != (len(day.Counts) > 0) {
+			t.Errorf("%s had %d counts, and decodes to %d", day.Date, len(day.Counts), len(counts))
+		}
+	}
+}
+
+func TestVerifyFindsAJourneyWronglyLeftOut(t *testing.T) {
+	schedule, days := testcity.Awkward(7)
+	for day, want := range []string{"missing on a date without counts", "not counted has riders"} {
+		x := mustBuild(t, schedule, days, Options{})
+		line := x.net.LineCount() - 3
+		x.existingRows(line).unset(int(x.net.FirstRows(line)[day]), int(x.net.FirstRows(line)[day+1]))
+		if err := x.Verify(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
 func TestTheLargestCountsAreExact(t *testing.T) {
 	schedule, days := testcity.Awkward(8)
 	for i := range days[1].Counts {

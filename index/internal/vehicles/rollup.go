@@ -170,20 +170,30 @@ func (x *Index) readRollUps(r *pack.Reader) {
 			return
 		}
 		d := design{scan.Table(fields[0]), place(fields[1]), dayGrouping(fields[2]), int64(fields[3]), scan.Column(fields[4]), nil}
-		known := d.place <= eachSlot && d.days <= eachDay && (d.value == noValue || isValue(d.value)) && fields[5] > 0 &&
-			(d.timeUnit == 0 || d.timeUnit > 0 && secondsPerDay%d.timeUnit == 0)
-		if !r.Require(known, "a roll-up has an unknown design") {
+		var totals []pack.Ints
+		for range fields[5] {
+			measure := pack.ReadSlice[uint8](r)
+			if !r.Require(len(measure) == 2, "a roll-up lacks a measure") {
+				return
+			}
+			d.measures = append(d.measures, scan.Measure{Function: scan.Function(measure[0]), Column: scan.Column(measure[1])})
+			totals = append(totals, pack.ReadInts(r))
+		}
+		if !r.Require(d.valid(), "a roll-up has an unknown design") {
 			return
 		}
 		u := x.emptyRollUp(d)
-		for range fields[5] {
-			measure, totals := pack.ReadSlice[uint8](r), pack.ReadInts(r)
-			if !r.Require(len(measure) == 2 && float64(totals.Len()) == u.size(), "a roll-up does not fit its design") {
-				return
-			}
-			u.measures = append(u.measures, scan.Measure{Function: scan.Function(measure[0]), Column: scan.Column(measure[1])})
-			u.totals = append(u.totals, totals)
-		}
+		u.totals = totals
+		r.Require(!slices.ContainsFunc(totals, func(a pack.Ints) bool { return float64(a.Len()) != u.size() }), "a roll-up does not fit its design")
 		x.rollUps = append(x.rollUps, u)
 	}
+}
+
+func (d design) valid() bool {
+	unknown := func(m scan.Measure) bool {
+		return m.Function > scan.Max || m.Function == scan.Count || !isValue(m.Column) && m.Column != scan.DepartureTime
+	}
+	return d.table >= scan.Journeys && d.table <= scan.JourneyLoad && d.place <= eachSlot && d.days <= eachDay &&
+		(d.timeUnit == 0 || d.timeUnit > 0 && secondsPerDay%d.timeUnit == 0) && (d.value == noValue || isValue(d.value)) &&
+		len(d.measures) > 0 && d.measures[0].Function == scan.Count && !slices.ContainsFunc(d.measures[1:], unknown)
 }

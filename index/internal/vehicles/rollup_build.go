@@ -75,7 +75,7 @@ func (x *Index) buildRollUps(every bool) error {
 		}
 		for _, d := range designsOf(table) {
 			size := x.emptyRollUp(d).size()
-			if size > maxRollUpCells || !every && size*rowsPerCell > float64(x.RowCount(table)) {
+			if size > maxRollUpCells || !every && (size*rowsPerCell > float64(x.RowCount(table)) || x.hasAsSmallByDay(d)) {
 				continue
 			}
 			if err := x.addRollUp(d); err != nil {
@@ -84,6 +84,13 @@ func (x *Index) buildRollUps(every bool) error {
 		}
 	}
 	return nil
+}
+
+// hasAsSmallByDay reports whether there is a roll-up like the design but for each day, with hardly more cells.
+func (x *Index) hasAsSmallByDay(d design) bool {
+	return d.days != eachDay && x.net.DayCount() <= 2*x.emptyRollUp(d).dayBins && slices.ContainsFunc(x.rollUps, func(r *rollUp) bool {
+		return r.days == eachDay && r.table == d.table && r.place == d.place && r.timeUnit == d.timeUnit && r.value == d.value
+	})
 }
 
 func (x *Index) everyDay() network.Span { return network.Span{End: x.net.DayCount()} }

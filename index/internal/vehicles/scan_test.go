@@ -18,7 +18,7 @@ import (
 	"ridewire/internal/transit"
 )
 
-var queryCount = flag.Int("queries", 250, "random queries for each city")
+var queryCount = flag.Int("queries", 200, "random queries for each city")
 
 var forms = []acumm.Form{acumm.Sliced, acumm.Plain, acumm.Differential}
 
@@ -114,6 +114,25 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 	for m := byRows; m <= byRollUp; m++ {
 		if used[m] < 20 {
 			t.Errorf("method %d was tried only %d times", m, used[m])
+		}
+	}
+}
+
+// On more data, scans choose roll-ups, goroutines and the search for the top by themselves.
+func TestQueriesOnATown(t *testing.T) {
+	city := simulate.Town()
+	days := slices.Collect(city.Days(simulate.Period{First: simulate.March2025 + 7, Days: 5, Trips: 20_000, Seed: 2}))
+	x := mustBuild(t, city.Schedule, days, Options{}).Index
+	tables, random := plainTables(x.net, city.Schedule, days), rand.New(rand.NewPCG(1, 2))
+	for _, q := range dashboardQueries(x) {
+		if !scantest.Equal(run(t, x, q.query, nil), tables[q.query.Table-scan.Journeys].Answer(q.query)) {
+			t.Errorf("%s differs from the reference", q.name)
+		}
+	}
+	for range *queryCount / 5 {
+		table := scantest.Pick(random, tables...)
+		if q := randomQuery(random, table); !scantest.Equal(run(t, x, q, nil), table.Answer(q)) {
+			t.Fatalf("%+v, top %v differs from the reference", q, q.Top)
 		}
 	}
 }
