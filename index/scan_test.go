@@ -100,3 +100,19 @@ func TestMemoComputesOnceAndMayNest(t *testing.T) {
 		t.Errorf("got %v and %v in %d calls", first, second, calls)
 	}
 }
+
+// The segment's own scan does next to nothing here, so this shows what the snapshot adds to a point query.
+func BenchmarkPointQuery(b *testing.B) {
+	_, _, s := smallSnapshot(b, Options{SegmentDays: 1})
+	query := &scan.Query{
+		Table: scan.ODCounts, Grouped: true, Measures: []scan.Measure{{Function: scan.Sum, Column: scan.Passengers}},
+		Where: []scan.Box{{
+			{Column: scan.Stop, In: scan.SetOf(0)}, {Column: scan.AlightingStop, In: scan.SetOf(3)},
+			{Column: scan.ServiceDate, In: scan.SetOf(int64(s.Dates()[0]))},
+		}},
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		check(b, s.Scan(b.Context(), query, nil, func(*scan.Batch) bool { return true }))
+	}
+}

@@ -138,20 +138,24 @@ func (s *Snapshot) Memo(key any, compute func() any) any {
 	if !known {
 		found, _ = s.memos.LoadOrStore(key, new(memo))
 	}
-	m := found.(*memo)
-	m.Lock()
-	defer m.Unlock()
-	if !m.done {
-		m.value = compute()
-		m.done = true
-	}
-	return m.value
+	return found.(*memo).get(compute)
 }
 
+// memo is not a sync.Once, so that a computation that panics is tried again.
 type memo struct {
-	sync.Mutex
-	done  bool
-	value any
+	computing sync.Mutex
+	value     atomic.Pointer[any]
+}
+
+func (m *memo) get(compute func() any) any {
+	if m.value.Load() == nil {
+		m.computing.Lock()
+		defer m.computing.Unlock()
+		if m.value.Load() == nil {
+			m.value.Store(new(compute()))
+		}
+	}
+	return *m.value.Load()
 }
 
 // damage returns the first damage found so far in the snapshot's files.
