@@ -102,9 +102,9 @@ func compile(source string, shortest bool, constraints []*constraint) (*Regexp, 
 		return nil, errInvalid(tooComplex)
 	}
 	if re.size = len(re.program.Inst); !constrained {
-		re.plain, err = regexp.Compile(source)
+		re.plain, _ = regexp.Compile(source) // parsed above
 	}
-	return re, err
+	return re, nil
 }
 
 // Matches reports whether the pattern matches anywhere in s.

@@ -230,7 +230,7 @@ func throughText(from, to *sqltype.Type) evalFunc {
 
 // formatBounded is sqltype.Format with a limit on the length.
 func formatBounded(t *sqltype.Type, v value, env *sqltype.Env) (string, error) {
-	if err := checkPrintedSize(v); err != nil {
+	if err := CheckSize(v); err != nil {
 		return "", err
 	}
 	return sqltype.Format(t, v, env), nil

@@ -19,13 +19,15 @@ func printedSize(v value) int {
 		size += v.Scale()
 	case []value:
 		for i := 0; i < len(v) && size <= maxPrintedSize; i++ {
-			size += printedSize(v[i])
+			_, nested := v[i].([]value)
+			size += printedSize(v[i]) << boolInt(nested) // each level of nesting doubles the quotes
 		}
 	}
 	return size
 }
 
-func checkPrintedSize(v value) error {
+// CheckSize refuses a new array or record that would be too long to print.
+func CheckSize(v value) error {
 	if printedSize(v) > maxPrintedSize {
 		return sqltype.ErrTextTooLong()
 	}
@@ -45,7 +47,7 @@ func checkedArray(elements []value) (value, error) {
 	if len(elements) > sqltype.MaxArrayElements {
 		return nil, sqltype.ErrArrayTooLong()
 	}
-	return result(elements, checkPrintedSize(elements))
+	return result(elements, CheckSize(elements))
 }
 
 // checkedText returns new text unless it passes the limit.

@@ -118,7 +118,7 @@ var byPlace = []struct {
 	{regexp.MustCompile(`^to_number/text/0`), oneOf("12¦-12.5¦1,234.56¦ 12¦12-¦<5>¦$3.20¦007¦+4¦x¦1234567¦.5")},
 	{regexp.MustCompile(`^to_number/text/1`), numberTemplates},
 	{regexp.MustCompile(`^(->>?|-|\?|json.*path.*)/text/`), oneOf("a¦b¦c¦0¦-1¦2")},
-	{regexp.MustCompile(`^(#>>?|-|\?.)/_text/`), oneOf("{}¦{a}¦{b,a}¦{b,a,1}¦{2,0}¦{-1,a}¦{a,NULL}")},
+	{regexp.MustCompile(`^(#>>?|#?-|\?.|jsonb_set)/_text/`), oneOf("{}¦{a}¦{b,a}¦{b,a,1}¦{2,0}¦{-1,a}¦{9}¦{-9}¦{z}¦{z,y}¦{a,NULL}")},
 	{regexp.MustCompile(`^array_fill/_int4/`), oneOf("{0}¦{3}¦{}¦{NULL}¦{2,2}")},
 	{regexp.MustCompile(`^percentile.*/float8/0`), oneOf("0¦1¦0.5¦0.9¦0.33¦0.25¦1.5")},
 	{regexp.MustCompile(`^percentile.*/_float8/0`), oneOf("{}¦{0.5,NULL,0.1}¦{0,0.95,1}¦{-1}")},
