@@ -82,6 +82,8 @@ func compare(t *testing.T, name, query string, ridewire, postgres *sql.DB) {
 	want, wantErr := answer(postgres, query)
 	if sqlState(gotErr) != sqlState(wantErr) || (wantErr != nil) != strings.HasPrefix(name, "-- error") {
 		t.Errorf("%s: got error %v, want %v", name, gotErr, wantErr)
+	}
+	if gotErr != nil || wantErr != nil {
 		return
 	}
 	for i := range max(len(got), len(want)) {
