@@ -56,7 +56,10 @@ func (c Context) Compile(e *plan.Expr, columns []*plan.Column) Func {
 	case plan.MakeList:
 		return func(row []sqltype.Value) (sqltype.Value, error) {
 			list := make([]sqltype.Value, len(args))
-			return list, Fill(list, args, row)
+			if err := Fill(list, args, row); err != nil {
+				return nil, err
+			}
+			return list, sqlfunc.CheckSize(list)
 		}
 	case plan.AnyElement:
 		return anyElement(e, args[0], args[1])
