@@ -1,0 +1,7 @@
+// Package differential tests that queries give the same answers over the wire from Ridewire with pushdown, from
+// Ridewire without it, and from PostgreSQL.
+//
+// The queries are those in testdata and seeded random ones. For a long run:
+//
+//	go test ./test/differential -run Random -timeout 0 -args -queries 100000 -seed 7
+package differential

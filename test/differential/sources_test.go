@@ -1,0 +1,176 @@
+package differential
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"ridewire/internal/sqltype"
+)
+
+// source is a FROM clause.
+type source struct {
+	sql   string
+	scope scope
+	large bool
+}
+
+func (g *generator) aliased(t table) (source, string) {
+	alias := g.name("t")
+	s := source{sql: t.sql + " " + alias, large: t.large}
+	for _, c := range t.columns {
+		s.scope = append(s.scope, column{alias + "." + c.sql, c.domain})
+	}
+	return s, alias
+}
+
+func (g *generator) tableWhere(test func(table) bool) table {
+	return oneOf(g, slices.DeleteFunc(slices.Clone(g.tables), func(t table) bool { return !test(t) })...)
+}
+
+func (g *generator) tableNamed(name string) table {
+	return g.tableWhere(func(t table) bool { return t.sql == name })
+}
+
+// item returns a table, a subquery or a CTE.
+func (g *generator) item(nesting int) table {
+	switch n := g.IntN(100); {
+	case n < 8 && g.ctes != nil:
+		return oneOf(g, g.ctes...)
+	case n < 25 && nesting > 0:
+		t := g.query(nesting-1, false)
+		t.sql = "(" + t.sql + ")"
+		return t
+	case n < 35 && nesting > 0:
+		t := g.query(nesting-1, false)
+		name := g.name("w")
+		g.definitions = append(g.definitions, name+" AS "+oneOf(g, "", "", "MATERIALIZED ")+"("+t.sql+")")
+		t.sql = name
+		g.ctes = append(g.ctes, t)
+		return t
+	case n < 45:
+		return oneOf(g, g.tables...)
+	}
+	return g.tableWhere(func(t table) bool { return t.has("service_date") })
+}
+
+func (g *generator) from(nesting int) source {
+	first := g.item(nesting)
+	s, alias := g.aliased(first)
+	if first.has("line_id") && first.has("journey_no") && g.chance(12) {
+		s = g.joinFacts(s, alias, first)
+	}
+	for range oneOf(g, 0, 0, 0, 1, 1, 2) {
+		s = g.joinSmall(s)
+	}
+	return s
+}
+
+func (g *generator) joinKind() string {
+	return oneOf(g, " JOIN ", " JOIN ", " JOIN ", " LEFT JOIN ", " LEFT JOIN ", " RIGHT JOIN ", " FULL JOIN ")
+}
+
+func (g *generator) joined(left, right source, on string) source {
+	both := slices.Concat(left.scope, right.scope)
+	if g.chance(30) {
+		on += " AND " + g.test(oneOf(g, left.scope, right.scope, both))
+	}
+	// The large side's columns stay last, where aggregate looks for measures.
+	if both = slices.Concat(right.scope, left.scope); g.chance(25) && !strings.Contains(left.sql, " JOIN ") {
+		left, right = right, left
+	}
+	return source{sql: left.sql + g.joinKind() + right.sql + " ON " + on, scope: both, large: left.large || right.large}
+}
+
+// joinFacts joins two tables by journey, and by position where both have one.
+func (g *generator) joinFacts(left source, leftAlias string, first table) source {
+	second := g.tableWhere(func(t table) bool {
+		return t.has("line_id") && t.has("journey_no") && (t.sql == "journeys" || t.sql == "trip_legs" || first.has("stop_position"))
+	})
+	right, alias := g.aliased(second)
+	var on []string
+	for _, name := range []string{"service_date", "line_id", "journey_no", "stop_position"} {
+		if first.has(name) && second.has(name) {
+			on = append(on, fmt.Sprintf("%s.%s = %s.%[2]s", leftAlias, name, alias))
+		}
+	}
+	return g.joined(left, right, strings.Join(on, " AND "))
+}
+
+var lookups = map[string]string{"stop_id": "stops", "route_id": "routes", "line_id": "lines"}
+
+// joinSmall joins a column to a small table, a list or a summary of a large table.
+func (g *generator) joinSmall(left source) source {
+	key := oneOf(g, left.scope...)
+	if ids := left.scope.where(func(d *domain) bool { return lookups[d.name] != "" }); ids != nil && g.chance(75) {
+		key = oneOf(g, ids...)
+	}
+	var t table
+	switch n := g.IntN(100); {
+	case n < 55 && lookups[key.domain.name] != "":
+		t = g.tableNamed(lookups[key.domain.name])
+		if g.chance(25) {
+			inner, _ := g.aliased(t)
+			t.sql = "(SELECT * FROM " + inner.sql + g.where(inner.scope, 0) + ")"
+		}
+	case n < 62 && key.domain.name == "stop_id": // a join that multiplies rows
+		t = g.tableNamed("lines")
+	case n < 85 && key.domain.name != "":
+		inner, match := g.tableIn(key.domain)
+		measure := g.aggregate(inner.scope)
+		t.sql = fmt.Sprintf("(SELECT %s AS k, %s AS m FROM %s%s GROUP BY 1)", match.sql, measure.sql, inner.sql, g.where(inner.scope, 0))
+		t.columns = []column{{"k", key.domain}, {"m", measure.domain}}
+	default:
+		rows := g.list(1, 4, func() string { return "(" + g.literal(key.domain) + ", " + oneOf(g, "1", "2", "NULL::int") + ")" })
+		t = table{sql: "(VALUES " + rows + ")", columns: []column{{"column1", key.domain}, {"column2", number}}}
+	}
+	right, _ := g.aliased(t)
+	return g.joined(left, right, key.sql+" = "+right.scope.in(key.domain)[0].sql)
+}
+
+// tableIn returns a table that has a column of a domain, and such a column.
+func (g *generator) tableIn(d *domain) (source, column) {
+	s, _ := g.aliased(g.tableWhere(func(t table) bool { return scope(t.columns).in(d) != nil }))
+	return s, oneOf(g, s.scope.in(d)...)
+}
+
+func (g *generator) where(s scope, nesting int) string {
+	if g.chance(30) {
+		return ""
+	}
+	return " WHERE " + g.condition(s, nesting)
+}
+
+// subqueryTest returns a condition on a subquery that PostgreSQL runs once or as a join.
+func (g *generator) subqueryTest(s scope, nesting int) string {
+	stored := s.where(func(d *domain) bool { return d.name != "" && d.kind != sqltype.Float8 })
+	if stored == nil {
+		return g.test(s)
+	}
+	c := oneOf(g, stored...)
+	inner, match := g.tableIn(c.domain)
+	rest := " FROM " + inner.sql + " WHERE " + g.condition(inner.scope, nesting)
+	switch n := g.IntN(100); {
+	case n < 45:
+		return c.sql + oneOf(g, " IN ", " IN ", " NOT IN ") + "(SELECT " + match.sql + rest + ")"
+	case n < 65:
+		return c.sql + " " + g.comparison() + " (SELECT " + g.fill(match, "min(#)", "max(#)") + rest + ")"
+	case n < 75:
+		return c.sql + " " + g.comparison() + oneOf(g, " ANY", " ALL") + " (SELECT DISTINCT " + match.sql + rest + " ORDER BY 1 LIMIT 3)"
+	default:
+		return oneOf(g, "", "NOT ") + "EXISTS (SELECT" + rest + " AND " + match.sql + " = " + c.sql + ")"
+	}
+}
+
+// correlated returns a subquery that aggregates the rows that match a column.
+func (g *generator) correlated(s scope) column {
+	stored := s.where(func(d *domain) bool { return d.name != "" })
+	if stored == nil {
+		return g.value(s)
+	}
+	c := oneOf(g, stored...)
+	inner, match := g.tableIn(c.domain)
+	result := g.aggregate(inner.scope)
+	condition := match.sql + " " + oneOf(g, "=", "=", "=", "<") + " " + c.sql + oneOf(g, "", " AND "+g.test(inner.scope))
+	return column{"(SELECT " + result.sql + " FROM " + inner.sql + " WHERE " + condition + ")", result.domain}
+}
