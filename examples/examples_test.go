@@ -19,12 +19,18 @@ import (
 	"ridewire/internal/simulate"
 	"ridewire/internal/testserver"
 	"ridewire/internal/teststore"
+	"ridewire/internal/transit"
 	"ridewire/wire"
 )
 
 func TestSQLOnTheDemoTown(t *testing.T) {
 	town := simulate.Town()
-	days := slices.Collect(town.Days(simulate.Period{First: simulate.March2025, Days: 5, Trips: 20_000, Seed: 1}))
+	var days []*transit.Day
+	for day := range town.Days(simulate.TownMonth) {
+		if days = append(days, day); len(days) == 4 { // a weekend and two weekdays, with the examples' dates
+			break
+		}
+	}
 	ridewire, err := sql.Open("postgres", testserver.Start(t, teststore.Open(t, town.Schedule, days), wire.Options{}))
 	if err != nil {
 		t.Fatal(err)

@@ -253,7 +253,7 @@ func eachElement(eval evalFunc) evalFunc {
 			if converted[i], err = eval(&inner, innerArgs); err != nil {
 				return nil, err
 			}
-			if size += printedSize(converted[i]); size > maxPrintedSize {
+			if size += sqltype.PrintedSize(converted[i]); size > sqltype.MaxPrintedSize {
 				return nil, sqltype.ErrTextTooLong()
 			}
 			if err := c.canceled(i); err != nil {

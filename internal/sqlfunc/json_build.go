@@ -1,6 +1,7 @@
 package sqlfunc
 
 import (
+	"slices"
 	"strings"
 
 	"ridewire/internal/sqlerr"
@@ -14,10 +15,14 @@ func init() {
 			scalar(of(name, "T_build_array"+args+" T"), then(buildArray, finish)).onNull()
 			scalar(of(name, "T_build_object"+args+" T"), then(buildObject, finish)).onNull()
 		}
+		scalars(then(objectOfText, finish), of(name, "T_object(_text) T"), of(name, "T_object(_text, _text) T"))
 		aggregate(of(name, "T_agg(anyelement) T"), foldThen(jsonAgg, finish))
 		aggregate(of(name, "T_object_agg(any, any) T"), foldThen(jsonObjectAgg, finish))
 	}
-	scalars(toJSON, "row_to_json(record) json", "array_to_json(anyarray) json")
+	scalars(func(c *Call, args []value) (value, error) {
+		separator := [...]string{",", ",\n "}[boolInt(optional(args, 1, false))]
+		return checkedText(c.appendJSONList(nil, c.ArgTypes[0], args[0].([]value), separator))
+	}, "row_to_json(record) json", "row_to_json(record, bool) json", "array_to_json(anyarray) json", "array_to_json(anyarray, bool) json")
 }
 
 func foldThen(fold foldFunc, finish evalFunc) foldFunc {
@@ -37,7 +42,7 @@ func (c *Call) appendJSON(dst []byte, t *sqltype.Type, v value) []byte {
 	case bool:
 		return append(dst, boolWord(v)...)
 	case []value:
-		return c.appendJSONList(dst, t, v)
+		return c.appendJSONList(dst, t, v, ",")
 	}
 	text := sqltype.Format(t, v, c.Env)
 	switch {
@@ -72,7 +77,7 @@ func isoTimestamp(text string) string {
 	return text
 }
 
-func (c *Call) appendJSONList(dst []byte, t *sqltype.Type, items []value) []byte {
+func (c *Call) appendJSONList(dst []byte, t *sqltype.Type, items []value, separator string) []byte {
 	brackets := "{}"
 	if t.Kind == sqltype.ArrayKind {
 		brackets = "[]"
@@ -80,7 +85,7 @@ func (c *Call) appendJSONList(dst []byte, t *sqltype.Type, items []value) []byte
 	dst = append(dst, brackets[0])
 	for i, item := range items {
 		if i > 0 {
-			dst = append(dst, ',')
+			dst = append(dst, separator...)
 		}
 		itemType := t.Elem
 		if itemType == nil {
@@ -134,6 +139,30 @@ func buildObject(c *Call, args []value) (_ value, err error) {
 		text, err = c.appendMember(text, args, i)
 	}
 	return result(string(text)+"}", err)
+}
+
+// objectOfText takes an array of keys and one of values, or one array in which they alternate.
+func objectOfText(c *Call, args []value) (value, error) {
+	members := args[0].([]value)
+	if len(args) == 2 {
+		keys, values := members, args[1].([]value)
+		if len(keys) != len(values) {
+			return nil, sqlerr.New(sqlerr.ArraySubscriptError, "mismatched array dimensions")
+		}
+		members = nil
+		for i, key := range keys {
+			members = append(members, key, values[i])
+		}
+	}
+	if len(members)%2 != 0 {
+		return nil, sqlerr.New(sqlerr.ArraySubscriptError, "array must have even number of elements")
+	}
+	for member := range slices.Chunk(members, 2) {
+		if member[0] == nil {
+			return nil, sqlerr.New(sqlerr.NullValueNotAllowed, "null value not allowed for object key")
+		}
+	}
+	return buildObject(&Call{Env: c.Env, ArgTypes: slices.Repeat([]*sqltype.Type{sqltype.Text}, len(members))}, members)
 }
 
 // joinRows writes each row's item as often as its weight, with a separator before all but the first.

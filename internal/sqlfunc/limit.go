@@ -2,33 +2,9 @@ package sqlfunc
 
 import "ridewire/internal/sqltype"
 
-// maxPrintedSize bounds an array or record with all that it holds. Its elements may share memory, so that only
-// printing it shows its true size.
-const maxPrintedSize = 2 * sqltype.MaxTextBytes
-
-// printedSize estimates the length of a value's text form. It stops counting above maxPrintedSize.
-func printedSize(v value) int {
-	size := 8
-	switch v := v.(type) {
-	case string:
-		size += len(v)
-	case decimal:
-		if _, small := v.UnscaledInt64(); !small {
-			size += v.Unscaled().BitLen() / 3
-		}
-		size += v.Scale()
-	case []value:
-		for i := 0; i < len(v) && size <= maxPrintedSize; i++ {
-			_, nested := v[i].([]value)
-			size += printedSize(v[i]) << boolInt(nested) // each level of nesting doubles the quotes
-		}
-	}
-	return size
-}
-
 // CheckSize refuses a new array or record that would be too long to print.
 func CheckSize(v value) error {
-	if printedSize(v) > maxPrintedSize {
+	if sqltype.PrintedSize(v) > sqltype.MaxPrintedSize {
 		return sqltype.ErrTextTooLong()
 	}
 	return nil

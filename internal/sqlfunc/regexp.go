@@ -202,7 +202,7 @@ func (s *search) allGroups() (value, error) {
 			}
 		}
 		matches = append(matches, groups)
-		full = len(matches)*(len(groups)+2) > sqltype.MaxArrayElements
+		full = len(matches)*(len(groups)+2) > sqltype.MaxArrayElements || CheckSize(groups) != nil
 		return s.global && !full
 	})
 	if full {

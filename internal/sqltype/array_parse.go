@@ -18,12 +18,16 @@ func parseArray(t *Type, text string, env *Env) ([]Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	size := 0 // a short literal such as 1e99999 can stand for a long value
 	for i, element := range elements {
 		if element == nil {
 			continue
 		}
 		if elements[i], err = parse(t.Elem, element.(string), env); err != nil {
 			return nil, err
+		}
+		if size += PrintedSize(elements[i]); size > MaxPrintedSize {
+			return nil, ErrTextTooLong()
 		}
 	}
 	return elements, nil

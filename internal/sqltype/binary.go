@@ -268,7 +268,7 @@ func parseBinaryArray(t *Type, data []byte, env *Env) (Value, error) {
 	case bigEndian.Uint32(data[12:]) > MaxArrayElements:
 		return nil, ErrArrayTooLong()
 	}
-	count, data := signed(data[12:16]), data[20:]
+	count, data, printed := signed(data[12:16]), data[20:], 0
 	for range count {
 		if len(data) < 4 {
 			return nil, errShortBinary()
@@ -284,6 +284,9 @@ func parseBinaryArray(t *Type, data []byte, env *Env) (Value, error) {
 		element, err := ParseBinary(t.Elem, data[:size], env)
 		if err != nil {
 			return nil, err
+		}
+		if printed += PrintedSize(element); printed > MaxPrintedSize {
+			return nil, ErrTextTooLong()
 		}
 		elements, data = append(elements, element), data[size:]
 	}

@@ -11,24 +11,6 @@ import (
 	"ridewire/internal/sqlerr"
 )
 
-// Limits on one value, which keep a single expression from exhausting memory.
-const (
-	MaxTextBytes     = 64 << 20
-	MaxArrayElements = 8 << 20
-	maxNameBytes     = 63
-)
-
-// ErrTextTooLong is the error for text beyond MaxTextBytes.
-func ErrTextTooLong() error {
-	return sqlerr.New(sqlerr.ProgramLimitExceeded, "requested length too large").
-		WithHint("A value may take up to %d MB.", MaxTextBytes>>20)
-}
-
-// ErrArrayTooLong is the error for an array beyond MaxArrayElements.
-func ErrArrayTooLong() error {
-	return sqlerr.New(sqlerr.ProgramLimitExceeded, "array size exceeds the maximum allowed (%d)", MaxArrayElements)
-}
-
 // Parse reads the text form of a value.
 func Parse(t *Type, text string, env *Env) (Value, error) {
 	if err := checkEncoding(text); err != nil {

@@ -1,5 +1,5 @@
--- How many trips from the harbour to the hospital arrived on the northbound tram?
+-- How many trips from the science park to South Meadows arrived on the southbound tram?
 SELECT sum(trips) AS trips
 FROM od_counts
-WHERE origin_stop_id = 'harbour' AND destination_stop_id = 'hospital'
-  AND destination_line_id = 'T2:1:1';
+WHERE origin_stop_id = 'science-park' AND destination_stop_id = 'south-meadows'
+  AND destination_line_id = 'T2:0:1';
