@@ -92,6 +92,7 @@ var facts = []parameter{
 	{name: "max_connections", description: "The most sessions at one time."},
 	{name: "password_encryption", initial: "scram-sha-256", description: "How passwords are checked."},
 	{name: "default_tablespace", description: "There are no tablespaces."},
+	{name: "default_table_access_method", initial: "heap", description: "The access method that the catalog gives for tables."},
 	{name: "ssl", initial: "off", description: "Whether the server offers TLS."},
 }
 

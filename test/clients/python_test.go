@@ -1,0 +1,22 @@
+package clients
+
+import (
+	"fmt"
+	"testing"
+)
+
+const python = "venv/bin/python"
+
+func TestSQLAlchemyWithPsycopg(t *testing.T) {
+	expectParts(t, run(t, installed(t, python), "testdata/sqlalchemy_checks.py", serveSmallCity(t).url()), "passed")
+}
+
+func TestPsqlODBC(t *testing.T) {
+	interpreter := installed(t, python)
+	installed(t, "/usr/share/psqlodbc/odbcinst.ini.template")
+	connection := fmt.Sprintf("Driver={PostgreSQL Unicode};Server=127.0.0.1;Port=%d;Database=ridewire;Uid=%s;Pwd=%s;SSLmode=require",
+		serveSmallCity(t), user, password)
+	for _, options := range []string{"", ";UseDeclareFetch=1;Fetch=10", ";UseServerSidePrepare=0"} {
+		expectParts(t, run(t, interpreter, "testdata/odbc_checks.py", connection+options), "passed")
+	}
+}
