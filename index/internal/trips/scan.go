@@ -146,7 +146,7 @@ func (q *request) cut(rows []ttctr.Span, size int) (tasks [][]ttctr.Span) {
 			}
 			if room > 0 {
 				if limit = span.Start + room; merges && limit <= span.End {
-					limit = q.ttctr.TwinsEnd(limit - 1)
+					limit = q.ttctr.MergeEnd(limit-1, size)
 				}
 			}
 			piece := ttctr.Span{Start: span.Start, End: min(limit, span.End)}

@@ -65,6 +65,8 @@ func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) 
 	}
 	if q.mergesRows() {
 		w.Merge()
+	} else if (a.method == step || a.method == walk) && selection.Fields&ttctr.DayField == 0 {
+		w.Collapse()
 	}
 	return w.finish(scan.Passengers)
 }

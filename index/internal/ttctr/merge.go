@@ -1,6 +1,10 @@
 package ttctr
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"ridewire/index/internal/csa"
+)
 
 // Run returns the run of the i-th entry's journey, and the position where it boards. It needs JourneyFields.
 func (r *Reader) Run(i int) (run, position int) {
@@ -52,6 +56,58 @@ func (r *Reader) Merge() {
 	}
 	r.kept = kept
 	r.Keep(kept)
+}
+
+// Collapse makes one entry, with its Passengers, of each run of entries with the same slots. The batch must have no
+// other fields.
+func (r *Reader) Collapse() {
+	boardings, alightings := r.Boarding, r.Alighting
+	if len(boardings) == 0 {
+		boardings = alightings
+	} else if len(alightings) == 0 {
+		alightings = boardings
+	}
+	if len(boardings) == 0 {
+		return
+	}
+	starts, runs := Resize(&r.kept, r.Len+1), 1
+	starts[0] = 0
+	for i := 1; i < len(boardings); i++ {
+		starts[runs] = int32(i)
+		differences := uint32((boardings[i] ^ boardings[i-1]) | (alightings[i] ^ alightings[i-1]))
+		runs += int((differences | -differences) >> 31)
+	}
+	starts[runs] = int32(r.Len)
+	r.Keep(starts[:runs])
+	for i := range Resize(&r.Passengers, runs) {
+		r.Passengers[i] = starts[i+1] - starts[i]
+	}
+}
+
+// MergeEnd returns a row after the given one such that no links on its two sides make the same table row. It takes
+// more trouble to find one when the obvious one is over slack rows away.
+func (x *Index) MergeEnd(row, slack int) int {
+	end, hasTwins := x.twinsEnd(row)
+	if end-row <= slack || hasTwins || row < x.firstRows[Change] {
+		return end
+	}
+	var partner [1]uint32
+	x.csa.Decode(partner[:], row)
+	partnersEnd, _ := x.twinsEnd(int(partner[0]))
+	rest := [1]csa.Range{{Start: row, End: end}}
+	x.csa.Search(rest[:], csa.Range{End: partnersEnd})
+	return rest[0].End
+}
+
+// twinsEnd returns the end of the rows of a row's slot and of its twins, and whether any twin has rows.
+func (x *Index) twinsEnd(row int) (end int, hasTwins bool) {
+	v, directory := x.vocabulary(), x.csa.Directory()
+	first := int(directory.Symbol(uint32(row)))
+	twin, after := v.twins[v.slots[first]], first+1
+	for after < len(v.slots) && v.twins[v.slots[after]] == twin {
+		after++
+	}
+	return int(directory.Starts[after]), after > first+1 || first > 0 && v.twins[v.slots[first-1]] == twin
 }
 
 // mergeTwins moves each alighting to its first twin, and each boarding to the first that its journey leaves at the

@@ -127,18 +127,6 @@ func (x *Index) AppendRows(rows []Span, symbols Symbols) []Span {
 	return rows
 }
 
-// TwinsEnd returns the end of the rows of a row's slot and of its twins. Links that make one table row lie on one
-// side of it.
-func (x *Index) TwinsEnd(row int) int {
-	v, directory := x.vocabulary(), x.csa.Directory()
-	symbol := int(directory.Symbol(uint32(row)))
-	twin := v.twins[v.slots[symbol]]
-	for symbol < len(v.slots) && v.twins[v.slots[symbol]] == twin {
-		symbol++
-	}
-	return int(directory.Starts[symbol])
-}
-
 // Total returns how many integers the spans hold.
 func Total(spans []Span) int {
 	total := 0
