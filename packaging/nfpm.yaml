@@ -26,8 +26,8 @@ contents:
   - {src: packaging/ridewire.service, dst: /lib/systemd/system/ridewire.service}
   - {src: packaging/environment, dst: /etc/ridewire/environment, type: config|noreplace}
   - {src: README.md, dst: /usr/share/doc/ridewire/README.md}
-  - {src: docs, dst: /usr/share/doc/ridewire/docs, type: tree}
-  - {src: examples, dst: /usr/share/doc/ridewire/examples, type: tree}
+  - {src: "${STAGE}/docs", dst: /usr/share/doc/ridewire/docs, type: tree, expand: true}
+  - {src: "${STAGE}/examples", dst: /usr/share/doc/ridewire/examples, type: tree, expand: true}
 scripts:
   postinstall: packaging/postinst
   preremove: packaging/prerm
