@@ -94,12 +94,14 @@ func (r *reader) addUnlisted(tripIDs []string) {
 			}
 			checked[c.stop] = true
 			if id := r.calledStops.ids[c.stop]; r.stops[id].ID == "" {
+				r.explainMissing(id, "stop_id of stops.txt", maps.Keys(r.stops))
 				r.stops[id] = transit.Stop{ID: id, Lat: math.NaN(), Lon: math.NaN()}
 				r.warnings.Count("stops missing from stops.txt, stored with only their ids", id)
 			}
 		}
 		for _, l := range t.listings {
 			if r.routes[l.routeID].ID == "" {
+				r.explainMissing(l.routeID, "route_id of routes.txt", maps.Keys(r.routes))
 				r.routes[l.routeID] = transit.Route{ID: l.routeID, Type: transit.Absent}
 				r.warnings.Count("routes missing from routes.txt, stored with only their ids", l.routeID)
 			}

@@ -2,6 +2,7 @@ package gtfs
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"ridewire/internal/tabular"
@@ -71,7 +72,7 @@ func (r *reader) readCalendar() error {
 	calendar := &r.feed.Calendar
 	calendar.services = len(r.services.ids)
 	return r.scan(calendarFile, func(row *tabular.Row) error {
-		service, used := r.services.numbers[row.Text(serviceID)]
+		service, used := r.service(row.Text(serviceID))
 		if !used {
 			return nil
 		}
@@ -100,7 +101,7 @@ func (r *reader) readCalendarDates() error {
 	calendar := &r.feed.Calendar
 	calendar.exceptions = map[transit.Date][]exception{}
 	return r.scan(calendarDatesFile, func(row *tabular.Row) error {
-		service, used := r.services.numbers[row.Text(serviceID)]
+		service, used := r.service(row.Text(serviceID))
 		if !used {
 			return nil
 		}
@@ -109,6 +110,15 @@ func (r *reader) readCalendarDates() error {
 		calendar.exceptions[day] = append(calendar.exceptions[day], exception{service, v.oneOf(exceptionType, 1, 2)})
 		return v.err
 	})
+}
+
+// service returns the number of a service, if any trip uses it.
+func (r *reader) service(id string) (int32, bool) {
+	number, used := r.services.numbers[id]
+	if !used {
+		r.explainMissing(id, "service_id of trips.txt", slices.Values(r.services.ids))
+	}
+	return number, used
 }
 
 func (v *values) date(field tabular.Field) transit.Date {

@@ -76,7 +76,7 @@ func Open(ctx context.Context, opener *tabular.Opener, path string, warnings *wa
 		return nil, err
 	}
 	r := &reader{
-		ctx: ctx, path: path, files: files, warnings: warnings,
+		ctx: ctx, path: path, files: files, warnings: warnings, unpadded: map[string]map[string]string{},
 		feed: &Feed{RiderTrips: files["rider_trip"], BoardAlight: files["board_alight"]},
 	}
 	for _, step := range []func() error{
@@ -107,6 +107,8 @@ type reader struct {
 	templates map[string]*template
 	// calledStops numbers the stop ids of stop_times.txt.
 	calledStops numbering
+	// unpadded gives, for each column in which an id was missed, its ids by their form without leading zeros.
+	unpadded map[string]map[string]string
 }
 
 // numbering gives each id the next number when it is first seen.

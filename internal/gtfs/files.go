@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"path"
 	"slices"
 	"strings"
@@ -133,4 +134,18 @@ func (v *values) clock(field tabular.Field) int32 {
 	}
 	v.check(field, err)
 	return t.Seconds
+}
+
+// explainMissing warns if an id that a column lacks is there with other leading zeros.
+func (r *reader) explainMissing(id, column string, ids iter.Seq[string]) {
+	if r.unpadded[column] == nil {
+		r.unpadded[column] = map[string]string{}
+		for known := range ids {
+			r.unpadded[column][tabular.WithoutLeadingZeros(known)] = known
+		}
+	}
+	if twin, ok := r.unpadded[column][tabular.WithoutLeadingZeros(id)]; ok && twin != id {
+		r.warnings.Count("ids that differ between the feed's files only in leading zeros, which spreadsheets drop",
+			fmt.Sprintf("%q, where the %s is %q", id, column, twin))
+	}
 }

@@ -65,6 +65,8 @@ func TestScheduleRules(t *testing.T) {
 			warning: "no time at all: 1 (first: fast)"},
 		{name: "unlisted stop", calls: "slow,1,A,0:01,\nslow,2,Z,0:02,", want: []string{"slow A:60-60 Z:120-120"},
 			warning: "missing from stops.txt, stored with only their ids: 1 (first: Z)"},
+		{name: "leading zeros lost", calls: "slow,1,A,0:01,\nslow,2,7,0:02,", want: []string{"slow A:60-60 7:120-120"},
+			warning: `spreadsheets drop: 1 (first: "7", where the stop_id of stops.txt is "007")`},
 		{name: "unlisted trip", calls: "slow,1,A,0:01,\nghost,1,A,0:01,\nslow,2,B,0:02,", want: []string{"slow A:60-60 B:120-120"},
 			warning: `line 3, trip_id "ghost"`},
 		{name: "by start, then trip id", calls: "slow,1,A,0:01,\nslow,2,B,0:02,\nfast,1,A,0:01,\nfast,2,B,0:03,\nloop,1,A,0:00,\nloop,2,A,0:09,",

@@ -3,6 +3,7 @@ package gtfs
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"ridewire/internal/tabular"
@@ -72,6 +73,7 @@ func (r *reader) templateOf(row *tabular.Row) *template {
 	t := r.templates[string(row.Bytes(0))]
 	if t == nil {
 		r.warnings.Count("rows of the feed skipped because trips.txt lacks their trip", row.Place()+", "+row.Quote(0))
+		r.explainMissing(row.Text(0), "trip_id of trips.txt", maps.Keys(r.templates))
 	}
 	return t
 }

@@ -3,7 +3,6 @@ package ridership
 import (
 	"hash/maphash"
 	"math/bits"
-	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -42,16 +41,19 @@ func (d *dictionary) add(key string, value int32) {
 		return
 	}
 	d.entries[key] = entry{value: value}
-	if short := withoutLeadingZeros(key); short != key {
+	if short := tabular.WithoutLeadingZeros(key); short != key {
 		d.padded[short] = key
 	}
 }
 
-func withoutLeadingZeros(key string) string {
-	if strings.Trim(key, "0123456789") != "" {
-		return key
+// twin returns the key that differs from an unknown one only in its leading zeros, if there is one.
+func (d *dictionary) twin(unknown []byte) (string, bool) {
+	short := tabular.WithoutLeadingZeros(string(tabular.WithoutDecimals(unknown)))
+	if full, ok := d.padded[short]; ok {
+		return full, true
 	}
-	return strings.TrimLeft(key[:len(key)-1], "0") + key[len(key)-1:]
+	_, ok := d.entries[short]
+	return short, ok
 }
 
 // freeze fills the slots, after the last add. It starts again if two keys have one hash.

@@ -90,6 +90,10 @@ var legScenarios = []scenario{
 		rejected: map[reason]int64{lostZeros: 1}, mentions: `boarding_stop_id "7", where the feed has "007"`,
 	},
 	{
+		name: "leading zeros that the feed has lost", legs: table("service_date,trip_id,boarding_stop_code,alighting_stop_id", "20250303,slow,0101,B"),
+		rejected: map[reason]int64{lostZeros: 1}, mentions: `boarding_stop_code "0101", where the feed has "101"`,
+	},
+	{
 		name: "card numbers rounded", legs: table(tripHeader, "4.92918E+15,20250303,slow,A,B,", "4.92918E+15,20250303,fast,A,B,"),
 		rejected: map[reason]int64{roundedID: 2},
 	},

@@ -49,10 +49,13 @@ func (w *worker) lookup(n *names, idField, codeField tabular.Field, seen *spelli
 		return w.lookupCode(n, codeField)
 	}
 	byCode, isCode := n.codes.find(id)
-	full, lost := n.ids.padded[string(tabular.WithoutDecimals(id))]
-	if lost && (!isCode || n.ids.entries[full].value != byCode.value) {
-		w.failLostZeros(idField, full)
-		return none
+	// A code is no safe reading of 7 where 007 is another's id.
+	if len(n.ids.padded) > 0 || !isCode {
+		twin, ok := n.ids.twin(id)
+		if ok && (!isCode || twin[0] == '0' && n.ids.entries[twin].value != byCode.value) {
+			w.failLostZeros(idField, twin)
+			return none
+		}
 	}
 	if isCode {
 		seen.codes.note(w, idField)
@@ -73,8 +76,8 @@ func (w *worker) lookupCode(n *names, field tabular.Field) int32 {
 		w.fail(sharedStopCode, field)
 	case tabular.IsMissing(code):
 	default:
-		if full, lost := n.codes.padded[string(tabular.WithoutDecimals(code))]; lost {
-			w.failLostZeros(field, full)
+		if twin, ok := n.codes.twin(code); ok {
+			w.failLostZeros(field, twin)
 		}
 		w.fail(n.unknown, field)
 	}

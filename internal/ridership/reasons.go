@@ -63,7 +63,7 @@ var reasonTexts = [reasonCount]string{
 	noStop:            "names no stop or stop sequence",
 	unknownStop:       "unknown stop",
 	sharedStopCode:    "ambiguous stop_code: several stops have it",
-	lostZeros:         "unknown id: a spreadsheet seems to have dropped its leading zeros; export the column as text",
+	lostZeros:         "unknown id, unlike the feed's only in leading zeros, which spreadsheets drop; export the column as text",
 	notScheduled:      "trip not scheduled that day",
 	routeNotScheduled: "route not scheduled that day",
 	noTimeForRoute:    "no boarding_time, which a leg that names only its route needs",

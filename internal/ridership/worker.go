@@ -35,10 +35,10 @@ type worker struct {
 
 // fault is the first thing found wrong with the current row.
 type fault struct {
-	why    reason
-	field  tabular.Field
-	padded string // the feed's id, for lostZeros
-	fatal  error  // stops the build
+	why   reason
+	field tabular.Field
+	twin  string // the feed's id, for lostZeros
+	fatal error  // stops the build
 }
 
 func (r *Reader) newWorker(in *input) *worker {
@@ -78,9 +78,9 @@ func (w *worker) fail(why reason, field tabular.Field) {
 	}
 }
 
-func (w *worker) failLostZeros(field tabular.Field, padded string) {
+func (w *worker) failLostZeros(field tabular.Field, twin string) {
 	if w.why == accepted {
-		w.why, w.field, w.padded = lostZeros, field, padded
+		w.why, w.field, w.twin = lostZeros, field, twin
 	}
 }
 
@@ -103,8 +103,8 @@ func (w *worker) failOn(err error, why reason, field tabular.Field) bool {
 
 // reject records the current row's fault.
 func (w *worker) reject() error {
-	if w.tally.rejections[w.why].note(w, w.field) && w.padded != "" {
-		w.tally.rejections[w.why].detail += fmt.Sprintf(", where the feed has %q", w.padded)
+	if w.tally.rejections[w.why].note(w, w.field) && w.twin != "" {
+		w.tally.rejections[w.why].detail += fmt.Sprintf(", where the feed has %q", w.twin)
 	}
 	return w.tally.writeReject(w.rowID(), w.why)
 }

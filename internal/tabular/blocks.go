@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -46,6 +47,9 @@ func (r *lineReader) appendLines(dst []byte) ([]byte, error) {
 	}
 	if text, err = r.decode(cleanLines(text)); err != nil {
 		return dst[:start], err
+	}
+	if !bytes.HasSuffix(text, newline) {
+		return dst[:start], errors.New("the text is not in the encoding that --encoding names")
 	}
 	return append(dst[:start], text...), nil
 }

@@ -105,3 +105,11 @@ func WithoutDecimals(value []byte) []byte {
 	}
 	return whole
 }
+
+// WithoutLeadingZeros returns what a spreadsheet makes of an id such as 007.
+func WithoutLeadingZeros(id string) string {
+	if id == "" || strings.Trim(id, "0123456789") != "" {
+		return id
+	}
+	return strings.TrimLeft(id[:len(id)-1], "0") + id[len(id)-1:]
+}

@@ -218,6 +218,7 @@ func TestUnreadableFilesNameTheirFault(t *testing.T) {
 		{name: "deep nesting", content: gzipped(t, gzipped(t, gzipped(t, packed))), want: "packed more than 3 times"},
 		{name: "old Excel", content: "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", want: "save it as CSV"},
 		{name: "not UTF-8", content: "stop_name\nCaf\xe9\n", options: Options{Encoding: unicode.UTF8}, want: "not UTF-8"},
+		{name: "not UTF-16", content: "stop_name\nCaf\xe9\n", options: Options{Encoding: unicode.UTF16(unicode.BigEndian, unicode.UseBOM)}, want: "not in the encoding"},
 		{name: "unsettled dates", content: "stop_name,service_date\nZoo,01/03/2025\n", want: "2025-03-01 or 2025-01-03, and no date in the file settles which; give --date-order"},
 		{name: "mixed dates", content: strings.NewReplacer("2025-03-01", "13/03/2025", "2025-03-13", "03/13/2025").Replace(cleanText), want: "line 3: service_date \"03/13/2025\" has its day and month in another order"},
 	} {
