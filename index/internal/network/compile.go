@@ -30,7 +30,7 @@ func Compile(source *transit.Schedule) (*Compiled, error) {
 	c := &Compiled{Schedule: &Schedule{}}
 	lines := c.setLines(source.Lines, c.setStops(source.Stops), c.setRoutes(source.Routes))
 	c.setRuns(source, lines)
-	return c, c.Schedule.Verify()
+	return c, c.Verify()
 }
 
 func checkSource(source *transit.Schedule) error {

@@ -30,35 +30,17 @@ type dayRun struct {
 func (n *Network) NewFilter(box scan.Box) *Filter {
 	f := &Filter{network: n}
 	dates, empty := scan.Everything, false
+	fields := [scan.ColumnCount]*scan.Set{
+		scan.ServiceDate: &dates, scan.Route: &f.routes, scan.Direction: &f.directions, scan.Line: &f.lines,
+		scan.StopPosition: &f.positions, scan.Stop: &f.stops, scan.NextStop: &f.nextStops,
+		scan.JourneyNo: &f.journeyNos, scan.GTFSTrip: &f.trips, scan.DepartureTime: &f.departures,
+	}
 	for _, condition := range box {
-		set := condition.In
-		switch condition.Column {
-		case scan.ServiceDate:
-			dates = set
-		case scan.Route:
-			f.routes = set
-		case scan.Direction:
-			f.directions = set
-		case scan.Line:
-			f.lines = set
-		case scan.StopPosition:
-			f.positions = set
-		case scan.Stop:
-			f.stops = set
-		case scan.NextStop:
-			f.nextStops = set
-		case scan.JourneyNo:
-			f.journeyNos = set
-		case scan.GTFSTrip:
-			f.trips = set
-		case scan.DepartureTime:
-			f.departures = set
-		case scan.DepartureHour, scan.TimeOfDay:
-			set = f.restrictTimesOfDay(condition)
-		default:
-			continue
+		if field := fields[condition.Column]; field != nil {
+			*field, empty = condition.In, empty || len(condition.In) == 0
+		} else if condition.Column == scan.DepartureHour || condition.Column == scan.TimeOfDay {
+			empty = len(f.restrictTimesOfDay(condition)) == 0 || empty
 		}
-		empty = empty || len(set) == 0
 	}
 	if len(f.timesOfDay) > 0 && f.timesOfDay.Covers(0, secondsPerDay-1) {
 		f.timesOfDay = nil

@@ -82,7 +82,7 @@ func buildMatrices(net *network.Built, days []*transit.Day, form acumm.Form) ([]
 		return nil, err
 	}
 	source.summary.total(net.Network, bounds)
-	sections := []Section{{SectionSummary, source.summary.bytes()}}
+	sections := []Section{{SectionSummary, source.summary.summaryBytes()}}
 	for i, name := range []string{SectionBoardings, SectionAlightings, SectionCorrections} {
 		sections = append(sections, Section{name, acumm.AppendSet(nil, form, encoded[i])})
 		encoded[i] = nil

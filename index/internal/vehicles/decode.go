@@ -74,7 +74,7 @@ func (x *Index) Verify() error {
 		return err
 	}
 	fresh := *x
-	if fresh.total(x.net, bounds); !bytes.Equal(fresh.summary.bytes(), x.summary.bytes()) {
+	if fresh.total(x.net, bounds); !bytes.Equal(fresh.summaryBytes(), x.summaryBytes()) {
 		return errors.New("the row counts or bounds disagree with the matrices")
 	}
 	fresh.rollUps = nil

@@ -56,7 +56,7 @@ const valueColumns = 3
 
 func isValue(column scan.Column) bool { return column >= scan.Boardings && column <= scan.Load }
 
-func (s *summary) bytes() []byte {
+func (s *summary) summaryBytes() []byte {
 	var w pack.Writer
 	w.Int(s.calls)
 	w.Int(s.hops)
