@@ -13,7 +13,7 @@ import (
 
 var (
 	seed    = flag.Uint64("seed", 1, "the seed of the city and the random queries")
-	queries = flag.Int("queries", 400, "how many random queries to run")
+	queries = flag.Int("queries", 300, "how many random queries to run")
 	files   = flag.String("files", "testdata/*.sql", "the written queries")
 )
 

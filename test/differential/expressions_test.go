@@ -60,7 +60,7 @@ func (g *generator) operand(d *domain) string {
 	case n < 40:
 		return quoted(g.rawValue(d))
 	case n < 55 && d.kind == sqltype.Int4:
-		return g.fill(column{sql: g.literal(d)}, "(# + 0.5)", "#::int8", "#::numeric", "#::float8", "(# * 10000000000)", "(# / 2)")
+		return g.fill(column{sql: g.literal(d)}, "(# + 0.5)", "#::int8", "#::numeric", "#::float8", "(# * 3000000000)", "(# / 2)")
 	case n < 60 && d.kind == sqltype.Date:
 		return g.fill(column{sql: g.literal(d)}, "(# + 1)", "(# - interval '1 hour')", "#::timestamptz", "(# + time '08:00')", "date_trunc('month', #)")
 	case n < 60 && d.kind == sqltype.Timestamp:

@@ -123,8 +123,14 @@ func (g *generator) setOperation(outputs scope) string {
 }
 
 func (g *generator) selection(nesting int) selection {
-	from := g.from(nesting)
-	s := selection{rest: " FROM " + from.sql + g.where(from.scope, nesting), large: from.large}
+	var from source
+	if g.chance(35) {
+		from = g.lookup()
+	} else {
+		from = g.from(nesting)
+		from.sql += g.where(from.scope, nesting)
+	}
+	s := selection{rest: " FROM " + from.sql, large: from.large}
 	if g.chance(70) {
 		return g.grouped(s, from.scope)
 	}

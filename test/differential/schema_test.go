@@ -26,7 +26,8 @@ type column struct {
 type table struct {
 	sql     string
 	columns []column
-	large   bool // may have thousands of rows
+	large   bool       // may have thousands of rows
+	samples [][]string // some of a stored table's rows, with "" for NULL
 }
 
 func (t table) has(name string) bool {
@@ -72,6 +73,7 @@ func describeTables(data map[string]reference.Table) []table {
 	for _, name := range slices.Sorted(maps.Keys(data)) {
 		rows := data[name].Rows
 		t := table{sql: name, large: !slices.Contains([]string{"stops", "routes", "lines"}, name)}
+		t.samples = make([][]string, min(len(rows), 200))
 		for i, c := range data[name].Columns {
 			if c.Name == "trip_no" {
 				continue
@@ -81,10 +83,13 @@ func describeTables(data map[string]reference.Table) []table {
 				domains[key] = &domain{name: key, kind: c.Type, edges: edges[c.Type]}
 			}
 			d := domains[key]
-			for j := 0; j < len(rows); j += 1 + len(rows)/100 {
-				if value := rows[j][i]; value != nil {
-					d.values = append(d.values, sqltype.Format(c.Type, value, &sqltype.Env{ExtraFloatDigits: 1}))
+			for j := range t.samples {
+				text := ""
+				if value := rows[j*len(rows)/len(t.samples)][i]; value != nil {
+					text = sqltype.Format(c.Type, value, &sqltype.Env{ExtraFloatDigits: 1})
+					d.values = append(d.values, text)
 				}
+				t.samples[j] = append(t.samples[j], text)
 			}
 			t.columns = append(t.columns, column{c.Name, d})
 		}

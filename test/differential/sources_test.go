@@ -174,3 +174,24 @@ func (g *generator) correlated(s scope) column {
 	condition := match.sql + " " + oneOf(g, "=", "=", "=", "<") + " " + c.sql + oneOf(g, "", " AND "+g.test(inner.scope))
 	return column{"(SELECT " + result.sql + " FROM " + inner.sql + " WHERE " + condition + ")", result.domain}
 }
+
+// lookup returns an indexed table with a WHERE clause on several columns, whose values come from one of its rows.
+// These are the conditions that an index answers directly, and that values drawn at random would seldom meet.
+func (g *generator) lookup() source {
+	t := g.tableWhere(func(t table) bool { return t.samples != nil && t.has("service_date") })
+	s, _ := g.aliased(t)
+	row := oneOf(g, t.samples...)
+	var tests []string
+	for _, i := range g.Perm(len(row))[:1+g.IntN(5)] {
+		c, value := s.scope[i], quoted(row[i])
+		if row[i] == "" {
+			tests = append(tests, c.sql+" IS NULL")
+			continue
+		}
+		other := g.literal(c.domain)
+		tests = append(tests, c.sql+oneOf(g, " = "+value, " = "+value, " = "+value, " IN ("+value+", "+other+")",
+			" BETWEEN SYMMETRIC "+value+" AND "+other, oneOf(g, " <= ", " >= ", " < ", " > ")+value))
+	}
+	s.sql += " WHERE " + strings.Join(tests, " AND ")
+	return s
+}

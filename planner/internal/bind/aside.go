@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"ridewire/internal/sqlerr"
+	"ridewire/internal/sqltype"
 	"ridewire/planner/internal/plan"
 )
 
@@ -44,7 +45,7 @@ func (b *binder) mention(l *level, kind callKind, column *plan.Column, location 
 	if allowed := [...]bool{l.clause.aggregates, l.clause.aggregates, l.clause.windows, l.clause.sets}; !allowed[kind] {
 		panic(b.notAllowed(kind, l.clause, location))
 	}
-	b.grow(len(l.setAside) / 64) // equal calls are searched for one by one
+	b.search(len(l.setAside))
 	l.setAside = append(l.setAside, asideCall{kind, column, location})
 	return plain(plan.NewRef(column))
 }
@@ -104,4 +105,26 @@ func (l *level) expanded(node plan.Node, beforeGrouping bool) plan.Node {
 		}
 	}
 	return node
+}
+
+// keepSetsInOrder is for set-returning functions that are not sorted on, which PostgreSQL runs after sorting. It
+// returns the order with one more key, by which the values of each call stay in sequence.
+func (b *binder) keepSetsInOrder(l *level, expand *plan.Expand, list *selectList, order []orderKey, distinct *distinctness) []orderKey {
+	var results []*plan.Column
+	for _, e := range l.expansions {
+		if !e.beforeGrouping {
+			results = append(results, e.Column)
+		}
+	}
+	usesResults := func(i int) bool { return list.targets[i].Uses(results) }
+	switch {
+	case slices.ContainsFunc(order, func(key orderKey) bool { return usesResults(key.target) }),
+		distinct != nil && slices.ContainsFunc(distinct.targets, usesResults):
+		return order
+	case distinct != nil:
+		panic(b.unsupported(l.firstCall(setReturningCall, 0).location, "a set-returning function beside DISTINCT ON", "Move DISTINCT ON into a subquery."))
+	}
+	expand.Ordinality = &plan.Column{Name: "ordinality", Type: sqltype.Int8}
+	list.targets = append(list.targets, target{name: "ordinality", operand: plain(plan.NewRef(expand.Ordinality))})
+	return append(order, orderKey{target: len(list.targets) - 1})
 }

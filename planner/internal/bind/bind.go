@@ -37,7 +37,9 @@ const (
 	// maxDepth bounds how deeply a plan's nodes and expressions nest.
 	maxDepth = 800
 	// maxGrowth is how many more nodes, columns and expressions a plan may have than its text has bytes.
-	maxGrowth  = 200_000
+	maxGrowth = 200_000
+	// maxSteps bounds the searches for names and equal expressions, which go through lists one by one.
+	maxSteps   = 100_000_000
 	maxColumns = 1664
 	maxParams  = 65535
 )
@@ -58,8 +60,8 @@ type binder struct {
 	// whether an outer join made them up. A pass that adds to it is repeated.
 	marked map[any]bool
 
-	size, depth, deepest int
-	rebound              int // the size of the CTEs bound more than once
+	size, depth, deepest, steps int
+	rebound                     int // the size of the CTEs bound more than once
 	// volatiles counts calls of volatile functions, and arbitrary counts the clauses that may break ties
 	// differently each time they run.
 	volatiles, arbitrary int
@@ -130,6 +132,13 @@ func readOnly(command string) *sqlerr.Error {
 // grow accounts for n more parts of the plan.
 func (b *binder) grow(n int) {
 	if b.size += n; b.size > maxGrowth+len(b.statement.Source) {
+		panic(sqltext.TooComplex())
+	}
+}
+
+// search accounts for going through n items.
+func (b *binder) search(n int) {
+	if b.steps += n; b.steps > maxSteps {
 		panic(sqltext.TooComplex())
 	}
 }

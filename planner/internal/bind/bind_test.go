@@ -95,6 +95,7 @@ func TestWhatIsMissingHasAHint(t *testing.T) {
 	for _, sql := range []string{
 		"SELECT ARRAY[[1]]", "SELECT ARRAY(SELECT ARRAY[1])", "SELECT (ARRAY[1])[1][1]", "SELECT B'1'", "SELECT ''::bytea", "SELECT current_time",
 		"SELECT xmlelement(name a)", "SELECT nullif(random(), 0)", "SELECT '1'::jsonb ORDER BY 1", "SELECT ROW(1) UNION SELECT ROW(1.5)",
+		`SELECT upper('é' COLLATE "C")`, "SELECT DISTINCT ON (1) 1, generate_series(1, 2) ORDER BY 1",
 		"SELECT concat(VARIADIC string_to_array('a', ','))", "SELECT 1 FROM stops TABLESAMPLE SYSTEM (1) REPEATABLE (1)",
 	} {
 		if err := expectRefusal(t, sql, sqlerr.FeatureNotSupported); err.Hint == "" {
@@ -139,6 +140,7 @@ func TestPlansThatWouldBlowUpAreRefused(t *testing.T) {
 		"SELECT FROM stops" + strings.Repeat(", (SELECT) t", 1000),
 		"SELECT (1" + strings.Repeat(", 1", 1000) + ") < (1" + strings.Repeat(", 1", 1000) + ")",
 		"SELECT 1 GROUP BY " + strings.Repeat("CUBE (1, 1, 1), ", 10) + "1",
+		"SELECT FROM (SELECT 1 x" + strings.Repeat(", 1", 1600) + ") t WHERE 1 IN (1" + strings.Repeat(", x", 70_000) + ")",
 		chain(500, "SELECT x FROM @"),
 		chain(40, "SELECT ROW(x, x) AS x FROM @"),
 	} {

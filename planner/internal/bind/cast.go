@@ -180,3 +180,13 @@ func (b *binder) collate(s *scope, syntax *pg.CollateClause) operand {
 	o.origin = nil
 	return o
 }
+
+// checkCaseFolding refuses COLLATE "C" where it would do more than order: there it keeps accented letters from changing case.
+func (b *binder) checkCaseFolding(f *sqlfunc.Func, args []operand, location int32) {
+	for _, arg := range args {
+		if clause := arg.node.GetCollateClause(); clause != nil && slices.Contains([]string{"C", "POSIX", "ucs_basic"}, lastName(clause.Collname)) &&
+			slices.Contains([]string{"lower", "upper", "initcap", "~~*", "!~~*", "~*", "!~*"}, f.Name) {
+			panic(b.unsupported(location, "changing or ignoring case under this collation", "Leave out the COLLATE clause."))
+		}
+	}
+}

@@ -31,7 +31,7 @@ type cte struct {
 
 // with binds a WITH clause and brings its names into the scope.
 func (b *binder) with(s *scope, clause *pg.WithClause) {
-	b.grow(len(clause.Ctes) * len(clause.Ctes) / 64) // names are searched one by one
+	b.search(len(clause.Ctes) * len(clause.Ctes))
 	all := make([]*cte, len(clause.Ctes))
 	for i, node := range clause.Ctes {
 		syntax := node.GetCommonTableExpr()
@@ -51,8 +51,9 @@ func (b *binder) with(s *scope, clause *pg.WithClause) {
 	s.ctes = all
 }
 
-func (s *scope) findCTE(name *pg.RangeVar) *cte {
+func (b *binder) findCTE(s *scope, name *pg.RangeVar) *cte {
 	for ; s != nil && name.Schemaname == ""; s = s.parent {
+		b.search(len(s.ctes))
 		for _, c := range s.ctes {
 			if c.syntax.Ctename == name.Relname {
 				return c

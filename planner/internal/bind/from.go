@@ -50,6 +50,7 @@ func (b *binder) usesColumnsOf(node plan.Node, l *level, since int) bool {
 		return false
 	}
 	columns := node.Columns()
+	b.search(len(columns) * (len(b.uses) - since + len(l.relations)/8))
 	return slices.ContainsFunc(b.uses[since:], func(u use) bool { return u.level == l && u.expr.Uses(columns) })
 }
 
@@ -104,7 +105,7 @@ func (b *binder) namedTable(s *scope, name *pg.RangeVar) source {
 	if name.Catalogname != "" && name.Catalogname != b.env.Database {
 		panic(b.otherDatabase(`"`+name.Catalogname+"."+name.Schemaname+"."+name.Relname+`"`, name.Location))
 	}
-	if c := s.findCTE(name); c != nil {
+	if c := b.findCTE(s, name); c != nil {
 		q := b.readCTE(s, c, name.Location)
 		return b.named(s, q.node, &relation{name: name.Relname, columns: q.columns}, name.Alias)
 	}

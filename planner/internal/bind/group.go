@@ -134,6 +134,7 @@ func (g *groupBinder) key(node *pg.Node) int {
 // admitKey refuses a key that has an aggregate or a window function, and has its set-returning functions run
 // before the grouping.
 func (b *binder) admitKey(l *level, key *plan.Expr) {
+	b.search(10 * len(l.setAside))
 	for _, call := range l.setAside {
 		if !key.Uses([]*plan.Column{call.column}) {
 			continue

@@ -28,6 +28,7 @@ func (b *binder) join(s *scope, syntax *pg.JoinExpr, outside []entry) source {
 	node := &plan.Join{Left: left.node, Right: right.node, Lateral: b.usesColumnsOf(left.node, s.level, since)}
 	using := names(syntax.UsingClause)
 	if syntax.IsNatural {
+		b.search(len(left.top.columns) * len(right.top.columns))
 		using = commonNames(left.top, right.top)
 	}
 	joined := &relation{}
@@ -87,6 +88,7 @@ func commonNames(left, right *relation) []string {
 // mergeColumns returns a join's columns, those of USING first, and the condition that USING stands for.
 func (b *binder) mergeColumns(left, right *relation, using []string, kind pg.JoinType) ([]column, *plan.Expr) {
 	columns := make([]column, 0, len(left.columns)+len(right.columns))
+	b.search(cap(columns) * len(using))
 	var conditions []*plan.Expr
 	for i, name := range using {
 		if slices.Contains(using[:i], name) {

@@ -45,6 +45,7 @@ func (b *binder) shownTarget(s *scope, list *selectList, node *pg.Node, c *claus
 			return -1
 		}
 	}
+	b.search(list.shown)
 	for i, t := range list.targets[:list.shown] {
 		switch {
 		case t.name != name:

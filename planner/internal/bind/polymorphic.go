@@ -80,6 +80,7 @@ func (b *binder) apply(c candidate, args []operand, location int32) *plan.Expr {
 		bound, _ = bindPseudoTypes(c.types, typesOf(args))
 	}
 	f := c.f
+	b.checkCaseFolding(f, args, location)
 	exprs := make([]*plan.Expr, max(len(args), len(f.Args)))
 	for i, arg := range args {
 		place := i

@@ -11,6 +11,7 @@ import (
 
 // same reports whether two expressions are written alike. Unlike plan.Same, it compares subqueries by their text.
 func (b *binder) same(x, y *plan.Expr) bool {
+	b.search(1)
 	switch {
 	case x == y:
 		return true
@@ -22,6 +23,7 @@ func (b *binder) same(x, y *plan.Expr) bool {
 	case x.Query == y.Query:
 		return true
 	}
+	b.search(1000) // reflection is slow
 	xText, yText := b.subqueries[x.Query], b.subqueries[y.Query]
 	return xText != nil && yText != nil && sameSyntax(xText.ProtoReflect(), yText.ProtoReflect())
 }

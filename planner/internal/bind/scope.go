@@ -81,6 +81,7 @@ func (b *binder) useColumn(l *level, r *relation, c *column, location int32) ope
 
 // firstUse returns the first reference to a level's columns from b.uses[since:], or nil.
 func (b *binder) firstUse(l *level, since int) *use {
+	b.search(len(b.uses) - since)
 	for i := since; i < len(b.uses); i++ {
 		if b.uses[i].level == l {
 			return &b.uses[i]
@@ -132,6 +133,7 @@ func (b *binder) findColumn(s *scope, name string, location int32) (owner *relat
 }
 
 func (b *binder) columnIn(r *relation, name string, location int32) (found *column) {
+	b.search(1 + len(r.columns))
 	for i := range r.columns {
 		if c := &r.columns[i]; c.Name == name && (found == nil || !c.hidden) {
 			if found != nil {
@@ -189,6 +191,7 @@ func (b *binder) otherDatabase(name string, location int32) *sqlerr.Error {
 
 func (b *binder) findRelation(s *scope, schema, name string, location int32) (*level, *relation) {
 	for ; s != nil; s = s.parent {
+		b.search(len(s.entries))
 		var found *relation
 		for _, e := range s.entries {
 			if e.name != name || schema != "" && (e.table == nil || e.table.Schema != schema || e.table.Name != name) {
@@ -237,6 +240,7 @@ func (b *binder) wholeRow(l *level, r *relation, location int32) operand {
 
 // checkDistinctNames refuses two FROM items of one name, unless they are tables of different schemas.
 func (b *binder) checkDistinctNames(left, right []entry) {
+	b.search(len(left) * len(right))
 	for _, r := range right {
 		if r.name != "" && slices.ContainsFunc(left, func(l entry) bool {
 			homonyms := l.table != nil && r.table != nil && l.table != r.table && l.table.Name == l.name && r.table.Name == r.name

@@ -148,7 +148,11 @@ func (b *binder) selection(s *scope, syntax *pg.SelectStmt, input plan.Node, tar
 	if len(s.level.windowed) > 0 {
 		node = &plan.Window{Input: node, Calls: s.level.windowed}
 	}
-	q := project(s.level.expanded(node, false), list.targets)
+	expanded := s.level.expanded(node, false)
+	if expand, ok := expanded.(*plan.Expand); ok && expanded != node && order != nil && !sort.WithTies {
+		order = b.keepSetsInOrder(s.level, expand, list, order, distinct)
+	}
+	q := project(expanded, list.targets)
 	q = arranged(q, list.shown, distinct, order, sort)
 	for i, literal := range literals {
 		q.columns[i].literal = literal

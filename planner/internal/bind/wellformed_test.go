@@ -2,6 +2,7 @@ package bind
 
 import (
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -112,19 +113,28 @@ func (c *checker) expr(e *plan.Expr, visible []*plan.Column) {
 	}
 }
 
+func checkBindsOrIsRefused(t *testing.T, sql string) (bound bool) {
+	statements, err := sqltext.Parse(sql)
+	if err != nil || len(statements) == 0 {
+		return false
+	}
+	defer func() {
+		if fault := recover(); fault != nil {
+			t.Errorf("%s: %v\n%s", sql, fault, debug.Stack())
+		}
+	}()
+	result, err := Select(statements[0], nil, testEnv)
+	if err == nil {
+		checkWellFormed(t, sql, result)
+	} else if sqlerr.From(err).Code == sqlerr.InternalError {
+		t.Errorf("%s: %v", sql, err)
+	}
+	return err == nil
+}
+
 func FuzzSelect(f *testing.F) {
 	for _, sql := range corpus(f) {
 		f.Add(sql)
 	}
-	f.Fuzz(func(t *testing.T, sql string) {
-		statements, err := sqltext.Parse(sql)
-		if err != nil || len(statements) == 0 {
-			return
-		}
-		if result, err := Select(statements[0], nil, testEnv); err == nil {
-			checkWellFormed(t, sql, result)
-		} else if sqlerr.From(err).Code == sqlerr.InternalError {
-			t.Errorf("%s: %v", sql, err)
-		}
-	})
+	f.Fuzz(func(t *testing.T, sql string) { checkBindsOrIsRefused(t, sql) })
 }

@@ -34,7 +34,7 @@ func (b *binder) namedWindows(nodes []*pg.Node) []*pg.WindowDef {
 	var windows []*pg.WindowDef
 	for _, node := range nodes {
 		window := node.GetWindowDef()
-		b.grow(len(windows))
+		b.search(len(windows))
 		if slices.ContainsFunc(windows, func(w *pg.WindowDef) bool { return w.Name == window.Name }) {
 			panic(b.errorAt(window.Location, sqlerr.WindowingError, `window "%s" is already defined`, window.Name))
 		}
@@ -51,6 +51,7 @@ func (b *binder) checkNamedWindows(s *scope) {
 }
 
 func (b *binder) findWindow(known []*pg.WindowDef, name string, location int32) int {
+	b.search(len(known))
 	i := slices.IndexFunc(known, func(w *pg.WindowDef) bool { return w.Name == name })
 	if i < 0 {
 		panic(b.errorAt(location, sqlerr.UndefinedObject, `window "%s" does not exist`, name))
@@ -89,7 +90,9 @@ func (b *binder) window(s *scope, syntax *pg.WindowDef, known []*pg.WindowDef) p
 	var call plan.WindowCall
 	if syntax.Refname != "" {
 		i := b.findWindow(known, syntax.Refname, syntax.Location)
+		b.descend(1)
 		call = b.window(s, known[i], known[:i])
+		b.depth--
 		b.checkExtension(syntax, known[i], call.Order != nil)
 	}
 	s.level.clause = windowClause

@@ -30,6 +30,7 @@ SELECT *, u FROM upper('a') u, abs(NULL::int) WITH ORDINALITY
 SELECT generate_series(1, 3), generate_series(1, 2) * 10, generate_series(1, 3)
 SELECT generate_series(1, generate_series(1, 3)), unnest(ARRAY['a', 'b'])
 SELECT line_id, generate_series(6, stop_count, 30) AS n FROM lines ORDER BY n DESC, 1 LIMIT 5
+SELECT line_id, unnest(string_to_array(line_id, ':')) FROM lines ORDER BY stop_count, line_id LIMIT 20
 SELECT DISTINCT unnest(string_to_array(line_id, ':')) FROM lines
 SELECT count(*) FROM (SELECT generate_series(1, boardings) FROM stop_boardings WHERE boardings < 10) t
 SELECT (jsonb_each('{"a": 1, "b": null}')).*, regexp_matches('a1b2', '\d', 'g')
