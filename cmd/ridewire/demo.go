@@ -75,11 +75,11 @@ func runDemo(command *cobra.Command, address string) (err error) {
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
 	month := simulate.TownMonth
-	fmt.Fprintf(out, "A made-up town: %d trips by tram and bus from %s to %s.\n\n", month.Trips, month.First, month.Last())
+	fmt.Fprintf(out, "A made-up town: %d trips by tram and bus from %s to %s.\n", month.Trips, month.First, month.Last())
 	if err := showQueries(ctx, store, out); err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "Ask your own, with any PostgreSQL client. Ctrl-C stops the server.\n\n  psql %s\n", connectionURL(listener))
+	fmt.Fprintf(out, "\nAsk your own, with any PostgreSQL client. Ctrl-C stops the server.\n\n  psql %s\n", connectionURL(listener))
 	return wire.Serve(ctx, listener, store, wire.Options{})
 }
 
@@ -108,7 +108,7 @@ func showQueries(ctx context.Context, store *index.Store, out io.Writer) (err er
 	}
 	defer func() { err = errors.Join(err, session.Close()) }()
 	for _, query := range demoQueries {
-		fmt.Fprintf(out, "-- %s%s\n\n", query.question, query.sql)
+		fmt.Fprintf(out, "\n-- %s%s\n\n", query.question, query.sql)
 		if err := session.Print(ctx, out, query.sql, client.Table); err != nil {
 			return err
 		}
