@@ -58,10 +58,10 @@ func TestPostgresFDW(t *testing.T) {
 		CREATE TABLE shelters AS SELECT 'A'::text AS stop_id, 12 AS seats;`, serveSmallCity(t), user, password))
 	const byStop = "SELECT stop_id, sum(boardings) FROM stop_boardings WHERE stop_id = ANY ('{A,E}') AND service_date >= '2025-03-04' GROUP BY 1 ORDER BY 1;"
 	for script, parts := range map[string][]string{
-		`\det`:                      {"(10 rows)"},
-		`\d journey_load`:           {"service_date|date|", "load|integer|"},
-		byStop:                      {"A|3\nE|1\n"},
-		"EXPLAIN VERBOSE " + byStop: {"Remote SQL: SELECT stop_id, sum(boardings) FROM public.stop_boardings"},
+		`\det`:            {"(10 rows)"},
+		`\d journey_load`: {"service_date|date|", "load|integer|"},
+		byStop:            {"A|3\nE|1\n"},
+		"EXPLAIN VERBOSE SELECT stop_id, sum(boardings) FROM stop_boardings WHERE departure_hour > 6 GROUP BY 1;":      {"Remote SQL: SELECT stop_id, sum(boardings) FROM public.stop_boardings"},
 		"SELECT seats, sum(boardings) FROM stop_boardings JOIN shelters USING (stop_id) GROUP BY 1;":                   {"12|7"},
 		"SELECT count(*) FROM stop_boardings WHERE random() >= 0;":                                                     {"\n64\n"},
 		"SELECT (SELECT sum(trips) FROM od_counts WHERE origin_stop_id = s.stop_id) FROM shelters s;":                  {"\n7\n"},
