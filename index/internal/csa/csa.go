@@ -76,7 +76,7 @@ func (c *CSA) Verify() error {
 			cursor.load(row / frameSize)
 			next := int(cursor.values[row%frameSize])
 			if next <= previous || next >= c.Len() || reached[next/64]>>(next%64)&1 != 0 {
-				return errors.New("Ψ is not a permutation that ascends within each symbol")
+				return errors.New("the values of Ψ are not a permutation that ascends within each symbol")
 			}
 			reached[next/64] |= 1 << (next % 64)
 			previous = next

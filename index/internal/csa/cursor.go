@@ -5,6 +5,7 @@ type cursor struct {
 	psi           *psi
 	frame, offset int // frame is -1 at first
 	values        [frameSize]uint32
+	fetched       byte // keeps the compiler from dropping the loads of fetch
 }
 
 // load decodes a whole frame.
@@ -64,14 +65,13 @@ func (c *cursor) scan(rows Range, target uint32) int {
 // so they wait for memory together.
 const lookahead = 32
 
-// fetch reads the start of each sampled frame.
-//
-//go:noinline
-func (p *psi) fetch(samples []sample) (sum byte) {
+// fetch brings sampled frames into the cache.
+func (c *cursor) fetch(samples []sample) {
+	data, sum := c.psi.data, byte(0)
 	for _, s := range samples {
-		sum += p.data[s.offset] + p.data[s.offset+3*choicesBytes]
+		sum += data[s.offset] + data[s.offset+3*choicesBytes]
 	}
-	return sum
+	c.fetched = sum
 }
 
 func (p *psi) search(ranges []Range, first, limit uint32) {
@@ -87,7 +87,7 @@ func (p *psi) search(ranges []Range, first, limit uint32) {
 			brackets[i] = p.bracket(rows, first)
 			samples[i] = p.sampleAt(brackets[i].Start >> p.sampleShift)
 		}
-		p.fetch(samples[:len(some)])
+		c.fetch(samples[:len(some)])
 		for i, rows := range some {
 			start := c.scan(brackets[i], first)
 			end := c.scan(Range{start, brackets[i].End}, limit)
@@ -127,7 +127,7 @@ func (p *psi) follow(dst, rows []uint32) {
 		for i, start := range starts[:visits] {
 			samples[i] = p.sampleAt(int(rows[start] >> p.sampleShift))
 		}
-		p.fetch(samples[:visits])
+		c.fetch(samples[:visits])
 		for i, start := range starts[:visits] {
 			end := starts[i+1]
 			last := rows[end-1]

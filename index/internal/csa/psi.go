@@ -108,7 +108,7 @@ func (p *psi) verify() error {
 	for row := 0; row < p.length; row += frameSize {
 		sampled := row&(1<<p.sampleShift-1) == 0
 		if offset+frameReach > len(p.data) || sampled && int(p.sampleAt(row>>p.sampleShift).offset) != offset {
-			return errors.New("Ψ's samples do not point at its frames")
+			return errors.New("the samples of Ψ do not point at its frames")
 		}
 		offset += p.frameLength(offset)
 	}

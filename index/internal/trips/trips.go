@@ -27,10 +27,10 @@ type Options struct {
 // Check returns an error for a value that is not one of those listed.
 func (o Options) Check() error {
 	if !slices.Contains([]int{0, 32, 128, 512}, o.PsiSampling) {
-		return fmt.Errorf("Ψ can be sampled every 32, 128 or 512 entries, not every %d", o.PsiSampling)
+		return fmt.Errorf("the sampling of Ψ must be 32, 128 or 512, not %d", o.PsiSampling)
 	}
 	if !slices.Contains([]int{0, 32, 64, 128}, o.RRRSampling) {
-		return fmt.Errorf("RRR bitvectors can be sampled every 32, 64 or 128 blocks, not every %d", o.RRRSampling)
+		return fmt.Errorf("the sampling of RRR bitvectors must be 32, 64 or 128, not %d", o.RRRSampling)
 	}
 	return nil
 }

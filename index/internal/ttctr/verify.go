@@ -78,7 +78,7 @@ func (x *Index) verifyTrips() error {
 		}
 	})
 	if strays > 0 || legs != x.LegCount() || found != x.shape {
-		return errors.New("Ψ's cycles are not the trips")
+		return errors.New("the cycles of Ψ are not the trips")
 	}
 	return nil
 }
