@@ -1,6 +1,7 @@
 package sqlfunc
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -18,6 +19,11 @@ func FuzzText(f *testing.F) {
 		{`{"a":[1e3,"\u00e9"]}`, `(?i)^(a|[^\W\d]{2,})+?(?=b)\y`}, {`{a,"b c",NULL}`, `%#"_#"\%`}, {"1 day -02:03 ago", "CET-1CEST,M3.5.0,M10.5.0/3"},
 	} {
 		f.Add(pair[0], pair[1])
+	}
+	r := rand.New(rand.NewPCG(*seed, 0))
+	scraps := upTo(7, either(small, timeKeywords, regexps, oneOf(`-¦:¦.¦/¦+¦ ¦,¦"¦\¦{¦}¦[¦]¦(¦)¦%¦$¦T¦P¦e¦mar¦day¦9¦0¦S¦FM¦TH¦V¦RN¦é¦2025¦99999999999`)))
+	for range 10 * *samples {
+		f.Add(either(scraps, scraps, real, timestamps)(r), scraps(r))
 	}
 	funcs := slices.DeleteFunc(everyFunc(), func(f *Func) bool { return f.Eval == nil || len(f.Args) != 2 || !slices.Contains(f.Args, sqltype.Text) })
 	f.Fuzz(func(t *testing.T, text, pattern string) {
