@@ -41,7 +41,7 @@ func TestTwoHundredConnections(t *testing.T) {
 	monitor := testserver.Listen(t)
 	url := start(t, wire.Options{Monitor: monitor})
 	testserver.LogIn(t, url).Query("SELECT count(*) FROM stops a FULL JOIN stops b USING (zone_id)") // starts DuckDB
-	goroutines, files := runtime.NumGoroutine(), len(must(os.ReadDir("/dev/fd")))
+	goroutines, files := startedGoroutines(), len(must(os.ReadDir("/dev/fd")))
 
 	var connected sync.WaitGroup
 	connected.Add(clients)
@@ -65,8 +65,14 @@ func TestTwoHundredConnections(t *testing.T) {
 	}
 	check(t, group.Wait())
 	awaitMetric(t, monitor, "sessions 1")
-	eventually(t, "goroutines to end", func() bool { return runtime.NumGoroutine() <= goroutines })
+	eventually(t, "goroutines to end", func() bool { return startedGoroutines() <= goroutines })
 	eventually(t, "files to be closed", func() bool { return len(must(os.ReadDir("/dev/fd"))) <= files })
+}
+
+// startedGoroutines leaves out the one that Go keeps for each of DuckDB's threads, from its first callback on.
+func startedGoroutines() int {
+	stacks := make([]byte, 16<<20)
+	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "\ncreated by ")
 }
 
 // expect runs statements, and compares the first column of all their rows.
