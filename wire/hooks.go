@@ -112,7 +112,7 @@ func (h statementHooks) Get(ctx context.Context, name string) (*psqlwire.Stateme
 	if c.message.Type != frame.Describe {
 		return h.statement, nil
 	}
-	return unlessFailed(h.statement, c.answer(func(s *session.Session) error { return s.DescribeStatement(name) }))
+	return unlessFailed(h.statement, c.answer(func(s *session.Session) error { return s.DescribeStatement(name) })), nil
 }
 
 func (statementHooks) Delete(ctx context.Context, name string) error {
@@ -138,7 +138,7 @@ func (portalHooks) Bind(ctx context.Context, name string, _ *psqlwire.Statement,
 
 // Get is the hook of Describe.
 func (h portalHooks) Get(ctx context.Context, name string) (*psqlwire.Portal, error) {
-	return unlessFailed(h.portal, connOf(ctx).answer(func(s *session.Session) error { return s.DescribePortal(name) }))
+	return unlessFailed(h.portal, connOf(ctx).answer(func(s *session.Session) error { return s.DescribePortal(name) })), nil
 }
 
 // Execute reads the limit as signed, as PostgreSQL does, where none and a negative one are the same.
@@ -156,9 +156,9 @@ func (portalHooks) DeleteByStatement(context.Context, *psqlwire.Statement) error
 func (portalHooks) Close()                                                       {}
 
 // unlessFailed gives a failure the only form that does not cost the connection: nothing found.
-func unlessFailed[T any](blank *T, failure error) (*T, error) {
+func unlessFailed[T any](blank *T, failure error) *T {
 	if failure == nil {
-		return blank, nil
+		return blank
 	}
-	return nil, nil
+	return nil
 }

@@ -93,10 +93,10 @@ func TestSeveralResultsAndLongOnes(t *testing.T) {
 func TestErrors(t *testing.T) {
 	c := embedded(t)
 	for sql, want := range map[string]string{
-		"SELECT stop_nam FROM stops":                          "HINT:",
-		"SELECT 1; SELECT nothing":                            "42703",
-		"SELECT 1 / (n - 3) FROM generate_series(1, 5) AS n":  "22012",
-		"COPY stops TO STDOUT":                                "--format csv",
+		"SELECT stop_nam FROM stops":                         "HINT:",
+		"SELECT 1; SELECT nothing":                           "42703",
+		"SELECT 1 / (n - 3) FROM generate_series(1, 5) AS n": "22012",
+		"COPY stops TO STDOUT":                               "--format csv",
 	} {
 		if err := c.Print(t.Context(), new(strings.Builder), sql, CSV); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", sql, err, want)

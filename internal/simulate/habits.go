@@ -43,5 +43,6 @@ func (h *habits) attraction(date transit.Date, stop, time int32) float64 {
 	if serviceOn(date) == weekday && time > 15*hour {
 		return 0.06 + 0.25*h.remoteness[stop]
 	}
-	return 0.08 + 0.22*math.Pow(1-h.remoteness[stop], 2)
+	centrality := 1 - h.remoteness[stop]
+	return 0.08 + 0.22*(centrality*centrality)
 }

@@ -113,7 +113,7 @@ func (m *metropolis) drive(from corner, blocks int) []corner {
 	eastShare := m.random.Float64()
 	path, eastwards := []corner{from}, m.random.Float64() < eastShare
 	for at := from; len(path) <= blocks; {
-		crossed := 0
+		var crossed int
 		if eastwards {
 			at.east += east
 			crossed = at.east

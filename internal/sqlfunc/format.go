@@ -144,8 +144,9 @@ func (f *formatter) take(position string) (text string, null bool, err error) {
 }
 
 func (f *formatter) width(parts []string) (width int64, err error) {
-	digits, null := "0"+parts[3], false
+	digits := "0" + parts[3]
 	if parts[4] != "" {
+		var null bool
 		if digits, null, err = f.take(parts[5]); err != nil || null {
 			return 0, err
 		}

@@ -122,9 +122,10 @@ func (w *numberWriter) writeRoman(number value) string {
 		numeral = fmt.Sprintf("%15s", numeral)
 	}
 	for _, t := range w.tokens {
-		if t.keyword == "RN" {
+		switch t.keyword {
+		case "RN":
 			w.text = append(w.text, inCaseOf(t.text, numeral)...)
-		} else if t.keyword == "" {
+		case "":
 			w.text = append(w.text, t.text...)
 		}
 	}

@@ -106,10 +106,7 @@ func (f *Func) onNull() *Func {
 	return f
 }
 
-func (f *Func) volatile() *Func {
-	f.Volatile = true
-	return f
-}
+func (f *Func) volatile() { f.Volatile = true }
 
 // The adapters below turn a typed Go function into an evalFunc: pure for those that cannot fail, try for the rest.
 

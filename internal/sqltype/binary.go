@@ -77,10 +77,10 @@ func appendCounted(dst []byte, t *Type, v Value, env *Env) []byte {
 }
 
 func appendBinaryText(dst []byte, t *Type, s string) []byte {
-	switch {
-	case t == JSONB:
+	switch t {
+	case JSONB:
 		dst = append(dst, jsonbVersion)
-	case t == Char:
+	case Char:
 		return append(dst, CharByte(s))
 	}
 	return append(dst, s...)

@@ -86,7 +86,7 @@ func (r *lineReader) fill(dst []byte) ([]byte, error) {
 	for end := len(dst) + blockBytes; len(dst) < end && !r.ended; {
 		n, err := r.source.Read(dst[len(dst):end])
 		dst = dst[:len(dst)+n]
-		if r.ended = err == io.EOF; err != nil && !r.ended {
+		if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
 			return dst, err
 		}
 	}
@@ -123,7 +123,7 @@ type blockReader struct {
 // next reads a block into buffer, or returns io.EOF.
 func (b *blockReader) next(buffer []byte) (block, error) {
 	text, err := b.lines.appendLines(append(buffer, b.open...))
-	if len(b.open) > maxLineBytes || len(b.open) > 0 && err == io.EOF {
+	if len(b.open) > maxLineBytes || len(b.open) > 0 && errors.Is(err, io.EOF) {
 		err = fmt.Errorf("line %d: %w", b.line, errOpenQuote)
 	}
 	if err != nil {

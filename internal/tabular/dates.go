@@ -90,7 +90,8 @@ func cutDate(text []byte) (date writtenDate, rest []byte, ok bool) {
 		return date, rest, ok
 	case digits <= 2:
 		// Nobody writes the month first with dots.
-		dotted, named := rest[0] == '.', false
+		dotted := rest[0] == '.'
+		var named bool
 		if date.month, named, rest, ok = cutMiddle(rest); ok {
 			date.year, rest, ok = cutYear(rest)
 		}

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -121,7 +122,7 @@ func (t *Table) readStart() ([]byte, error) {
 	lines := t.newLineReader(text)
 	lines.warnings = nil // the table may turn out not to be wanted
 	start, err := lines.appendLines(nil)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return nil, nil
 	}
 	return start, err

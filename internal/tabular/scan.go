@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -77,7 +78,7 @@ func (t *Table) readBlocks(ctx context.Context, spare <-chan []byte, full chan<-
 		case <-ctx.Done():
 		case buffer := <-spare:
 			b, err := blocks.next(buffer)
-			if err == io.EOF {
+			if errors.Is(err, io.EOF) {
 				return nil
 			} else if err != nil {
 				return err

@@ -8,11 +8,11 @@ import (
 
 func (c *awkwardCity) days() []*transit.Day {
 	days := []*transit.Day{
-		c.day(date(2025, 2, 27), -1),
-		c.day(date(2025, 2, 28), -1),
-		c.day(date(2025, 3, 1), 1),
-		c.day(date(2025, 3, 4), -1),
-		c.day(date(2025, 3, 9), c.Int32N(int32(len(c.Lines)))),
+		c.day(in2025(2, 27), -1),
+		c.day(in2025(2, 28), -1),
+		c.day(in2025(3, 1), 1),
+		c.day(in2025(3, 4), -1),
+		c.day(in2025(3, 9), c.Int32N(int32(len(c.Lines)))),
 	}
 	c.addTrips(days[0], 150)
 	c.addCounts(days[1])

@@ -63,7 +63,7 @@ func Small() (*transit.Schedule, []*transit.Day) {
 }
 
 func smallDays() []*transit.Day {
-	monday := &transit.Day{Date: date(2025, 3, 3), Journeys: []int32{0, 1, 2, 3, 4, 5, 6}}
+	monday := &transit.Day{Date: in2025(3, 3), Journeys: []int32{0, 1, 2, 3, 4, 5, 6}}
 	addTrip(monday, leg(0, 0, 3))
 	addTrip(monday, leg(0, 0, 3))
 	addTrip(monday, leg(0, 0, 2), leg(1, 0, 2))
@@ -72,19 +72,19 @@ func smallDays() []*transit.Day {
 	addTrip(monday, leg(5, 0, 3))
 	addTrip(monday, leg(6, 1, 3))
 
-	tuesday := &transit.Day{Date: date(2025, 3, 4), Journeys: slices.Clone(monday.Journeys)}
+	tuesday := &transit.Day{Date: in2025(3, 4), Journeys: slices.Clone(monday.Journeys)}
 	addTrip(tuesday, leg(3, 0, 3))
 	addTrip(tuesday, leg(3, 0, 2), leg(4, 0, 2))
 	addTrip(tuesday, leg(2, 1, 3))
 
-	saturday := &transit.Day{Date: date(2025, 3, 8), Journeys: []int32{3, 5, 6}}
+	saturday := &transit.Day{Date: in2025(3, 8), Journeys: []int32{3, 5, 6}}
 	addTrip(saturday, leg(0, 0, 1))
 	addTrip(saturday, leg(2, 0, 3))
 	return []*transit.Day{monday, tuesday, saturday}
 }
 
-func date(year int, month time.Month, day int) transit.Date {
-	return transit.DateOf(time.Date(year, month, day, 0, 0, 0, 0, time.UTC))
+func in2025(month time.Month, day int) transit.Date {
+	return transit.DateOf(time.Date(2025, month, day, 0, 0, 0, 0, time.UTC))
 }
 
 func leg(journey, boarding, alighting int) transit.Leg {

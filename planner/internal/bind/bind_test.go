@@ -87,7 +87,7 @@ func TestWritesAreRefused(t *testing.T) {
 		"SELECT 1 INTO t", "SELECT 1 INTO t UNION SELECT 2", "TABLE stops FOR UPDATE", "SELECT (SELECT 1 FROM stops FOR KEY SHARE)",
 		"WITH gone AS (DELETE FROM stops RETURNING *) SELECT 1", "WITH RECURSIVE a AS (INSERT INTO stops VALUES ('x')) SELECT 1", "UPDATE stops SET stop_id = 'x'",
 	} {
-		expectRefusal(t, sql, sqlerr.ReadOnlyTransaction)
+		_ = expectRefusal(t, sql, sqlerr.ReadOnlyTransaction)
 	}
 }
 
@@ -115,7 +115,8 @@ func TestNearMisses(t *testing.T) {
 	}
 }
 
-func nested(depth int, open, core, end string) string {
+func nested(open, core, end string) string {
+	const depth = 40
 	return strings.Repeat(open, depth) + core + strings.Repeat(end, depth)
 }
 
@@ -130,11 +131,11 @@ func chain(n int, body string) string {
 
 func TestPlansThatWouldBlowUpAreRefused(t *testing.T) {
 	for _, sql := range []string{
-		"SELECT " + nested(40, "nullif(", "1", ", 2)"),
-		"SELECT " + nested(40, "nullif((SELECT ", "1", "), 2)"),
-		"SELECT " + nested(40, "(", "true", " BETWEEN false AND true)"),
-		"SELECT " + nested(40, "CASE ", "1", " WHEN 1 THEN 1 WHEN 2 THEN 2 END"),
-		"SELECT " + nested(40, "(", "true", " IN (true, stop_lat > 0))") + " FROM stops",
+		"SELECT " + nested("nullif(", "1", ", 2)"),
+		"SELECT " + nested("nullif((SELECT ", "1", "), 2)"),
+		"SELECT " + nested("(", "true", " BETWEEN false AND true)"),
+		"SELECT " + nested("CASE ", "1", " WHEN 1 THEN 1 WHEN 2 THEN 2 END"),
+		"SELECT " + nested("(", "true", " IN (true, stop_lat > 0))") + " FROM stops",
 		"SELECT 1" + strings.Repeat(" + 1", 1000),
 		"SELECT 1" + strings.Repeat(" UNION SELECT 1", 1000),
 		"SELECT FROM stops" + strings.Repeat(", (SELECT) t", 1000),
@@ -144,7 +145,7 @@ func TestPlansThatWouldBlowUpAreRefused(t *testing.T) {
 		chain(500, "SELECT x FROM @"),
 		chain(40, "SELECT ROW(x, x) AS x FROM @"),
 	} {
-		expectRefusal(t, sql, sqlerr.StatementTooComplex)
+		_ = expectRefusal(t, sql, sqlerr.StatementTooComplex)
 	}
 }
 

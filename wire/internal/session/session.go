@@ -149,9 +149,9 @@ func (s *Session) enter() {
 	}
 }
 
-func (s *Session) warn(code sqlerr.Code, format string, args ...any) {
+func (s *Session) warn(code sqlerr.Code, message string) {
 	if level, _ := s.Settings.Get("client_min_messages"); level != "error" {
-		s.Out.Report(reply.Warning, sqlerr.New(code, format, args...))
+		s.Out.Report(reply.Warning, sqlerr.New(code, "%s", message))
 	}
 }
 
