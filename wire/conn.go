@@ -49,7 +49,7 @@ type conn struct {
 func newConn(s *server, raw net.Conn) *conn {
 	var secret [4]byte
 	_, _ = rand.Read(secret[:]) // never fails
-	c := &conn{Conn: raw, server: s, opened: time.Now(), secret: int32(binary.BigEndian.Uint32(secret[:]))}
+	c := &conn{Conn: socket.Quick(raw), server: s, opened: time.Now(), secret: int32(binary.BigEndian.Uint32(secret[:]))}
 	_ = raw.SetDeadline(c.opened.Add(s.LoginTimeout)) // on a closed socket the first read fails too
 	return c
 }
