@@ -66,11 +66,12 @@ func DateOf(year, month, day int64) int64 {
 
 // Civil is the inverse of DateOf.
 func Civil(date int64) (year, month, day int64) {
-	era, dayOfEra := FloorDiv(date+epochFromMarch, daysPerEra)
+	era, remainder := FloorDiv(date+epochFromMarch, daysPerEra)
+	dayOfEra := uint32(remainder) // which divides more quickly
 	yearOfEra := (dayOfEra - dayOfEra/1460 + dayOfEra/36524 - dayOfEra/(daysPerEra-1)) / 365
 	dayOfYear := dayOfEra - (365*yearOfEra + yearOfEra/4 - yearOfEra/100)
 	fromMarch := (5*dayOfYear + 2) / 153
-	year, month, day = era*400+yearOfEra, fromMarch+3, dayOfYear-(153*fromMarch+2)/5+1
+	year, month, day = era*400+int64(yearOfEra), int64(fromMarch+3), int64(dayOfYear-(153*fromMarch+2)/5+1)
 	if month > 12 {
 		return year + 1, month - 12, day
 	}

@@ -20,9 +20,7 @@ func appendDateTime(dst []byte, t *Type, n int64, env *Env) []byte {
 	}
 	year, month, day := Civil(date)
 	shown := uint64(max(year, 1-year))
-	dst = appendPair(appendPair(dst, shown/100), shown%100)
-	dst = appendPair(append(dst, '-'), uint64(month))
-	dst = appendPair(append(dst, '-'), uint64(day))
+	dst = appendThree(appendPair(dst, shown/100), '-', byte(shown%100), byte(month), byte(day))
 	if t != Date {
 		dst = appendClock(append(dst, ' '), uint64(clock))
 	}
@@ -43,10 +41,17 @@ func appendPair(dst []byte, n uint64) []byte {
 	return append(dst, byte('0'+n/10), byte('0'+n%10))
 }
 
+// appendThree appends three numbers below 100, of two digits each.
+func appendThree(dst []byte, separator, a, b, c byte) []byte {
+	return append(dst, '0'+a/10, '0'+a%10, separator, '0'+b/10, '0'+b%10, separator, '0'+c/10, '0'+c%10)
+}
+
 func appendClock(dst []byte, micros uint64) []byte {
-	dst = append(appendPair(dst, micros/Hour), ':')
-	dst = append(appendPair(dst, micros/Minute%60), ':')
-	dst = appendPair(dst, micros/Second%60)
+	hours := micros / Hour
+	if hours >= 100 {
+		dst = strconv.AppendUint(dst, hours/100, 10)
+	}
+	dst = appendThree(dst, ':', byte(hours%100), byte(micros/Minute%60), byte(micros/Second%60))
 	fraction := micros % Second
 	if fraction != 0 {
 		dst = append(dst, '.')

@@ -49,12 +49,26 @@ func (w *Writer) Row(columns []Column, row []sqltype.Value, env *sqltype.Env) {
 func AppendTuple(b []byte, columns []Column, row []sqltype.Value, env *sqltype.Env) []byte {
 	b = binary.BigEndian.AppendUint16(b, uint16(len(columns)))
 	for i := range columns {
-		b = append(b, 0xff, 0xff, 0xff, 0xff) // the length of NULL
-		if row[i] == nil {
+		column := &columns[i]
+		// Ids and small counts fill most of a large result, so they take no call.
+		switch value := row[i].(type) {
+		case nil:
+			b = binary.BigEndian.AppendUint32(b, nullLength)
 			continue
+		case string:
+			if !column.Binary {
+				b = append(binary.BigEndian.AppendUint32(b, uint32(len(value))), value...)
+				continue
+			}
+		case int64:
+			if column.Type == sqltype.Int4 && !column.Binary && uint64(value) < 100 {
+				b = appendSmallNumber(b, byte(value))
+				continue
+			}
 		}
+		b = append(b, 0, 0, 0, 0)
 		start := len(b)
-		if column := &columns[i]; column.Binary {
+		if column.Binary {
 			b = sqltype.AppendBinary(b, column.Type, row[i], env)
 		} else {
 			b = sqltype.AppendText(b, column.Type, row[i], env)
@@ -62,6 +76,15 @@ func AppendTuple(b []byte, columns []Column, row []sqltype.Value, env *sqltype.E
 		binary.BigEndian.PutUint32(b[start-4:], uint32(len(b)-start))
 	}
 	return b
+}
+
+const nullLength = 1<<32 - 1
+
+func appendSmallNumber(b []byte, n byte) []byte {
+	if n < 10 {
+		return append(b, 0, 0, 0, 1, '0'+n)
+	}
+	return append(b, 0, 0, 0, 2, '0'+n/10, '0'+n%10)
 }
 
 // FormatCode returns the protocol's number for the binary or the text form.
