@@ -58,8 +58,8 @@ func openStore(t testing.TB, store *index.Store, options Options) session {
 	}}
 }
 
-func (s session) withoutPushdown() session {
-	s.env.Settings = pushdownSetting("off")
+func (s session) withPushdown(mode pushdownSetting) session {
+	s.env.Settings = mode
 	return s
 }
 

@@ -96,7 +96,7 @@ func (e *Engine) Run(
 ) iter.Seq2[[]sqltype.Value, error] {
 	return func(yield func([]sqltype.Value, error) bool) {
 		r := &run{
-			database: e.database, params: params, pushdownOff: isOff(env, "ridewire.pushdown"),
+			database: e.database, params: params, pushdown: pushdownMode(env),
 			executor: direct.Executor{Context: eval.Context{Context: ctx, Env: env, Memory: &e.memory}, Snapshot: snapshot},
 		}
 		yielding := false
@@ -127,10 +127,9 @@ func (e *Engine) Run(
 	}
 }
 
-func isOff(env *sqltype.Env, setting string) bool {
-	if env.Settings == nil {
-		return false
+func pushdownMode(env *sqltype.Env) (mode string) {
+	if env.Settings != nil {
+		mode, _ = env.Settings.Get("ridewire.pushdown")
 	}
-	value, _ := env.Settings.Get(setting)
-	return value == "off"
+	return mode
 }

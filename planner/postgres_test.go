@@ -12,7 +12,6 @@ import (
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqltype"
 	"ridewire/internal/testcity"
-	"ridewire/planner/internal/pushdown"
 )
 
 // askPostgres returns rows as session.query does, or the error's SQLSTATE.
@@ -53,19 +52,15 @@ func TestAnswersArePostgreSQLs(t *testing.T) {
 	}
 	askPostgres(t, postgres, "SET TimeZone = '"+zone+"'")
 
-	usualManyGroups := pushdown.ManyGroups
-	defer func() { pushdown.ManyGroups = usualManyGroups }()
 	for _, q := range slices.Concat(readQueries(t, "testdata/rewrites.sql"), readQueries(t, "testdata/remainder.sql")) {
 		t.Run(q.name, func(t *testing.T) {
 			want, wantCode := askPostgres(t, postgres, q.sql)
 			if (wantCode != "") != strings.HasPrefix(q.name, "error") {
 				t.Fatalf("PostgreSQL itself answers %q", wantCode)
 			}
-			for source, s := range map[string]session{"pushdown on": s, "pushdown off": s.withoutPushdown(), "in parts": s} {
-				if pushdown.ManyGroups = usualManyGroups; source == "in parts" {
-					pushdown.ManyGroups = 0
-				}
-				got, err := s.query(t.Context(), q.sql)
+			for _, mode := range []pushdownSetting{"on", "off", "eager"} {
+				source := "pushdown " + string(mode)
+				got, err := s.withPushdown(mode).query(t.Context(), q.sql)
 				if err != nil && sqlerr.From(err).Code != wantCode || err == nil && wantCode != "" {
 					t.Errorf("%s\n%s: got error %v, want SQLSTATE %q", q.sql, source, err, wantCode)
 					continue

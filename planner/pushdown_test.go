@@ -64,6 +64,14 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 			sum(CASE WHEN departure_time::time > '16:30' THEN boardings END) FROM stop_boardings GROUP BY 1`, maxRows: 3 * routes},
 		"several distinct counts": {sql: `SELECT count(DISTINCT service_date), count(DISTINCT stop_id), count(DISTINCT gtfs_trip_id)
 			FROM stop_boardings`, maxRows: days + stops + len(s.snapshot.GTFSTripIDs())},
+		"zones": {sql: `SELECT o.zone_id, d.zone_id, extract(isodow FROM service_date) < 6, sum(trips) FROM od_counts
+			JOIN stops o ON o.stop_id = origin_stop_id JOIN stops d ON d.stop_id = destination_stop_id GROUP BY 1, 2, 3`, maxRows: 4 * 4 * 2},
+		"grouping sets": {sql: `SELECT sum(load) FROM journey_load GROUP BY GROUPING SETS (stop_id, service_date, gtfs_trip_id)`,
+			maxRows: days + stops + len(s.snapshot.GTFSTripIDs())},
+		"least maximum": {sql: `SELECT line_id, service_date, journey_no FROM journey_load GROUP BY 1, 2, 3
+			HAVING max(load) >= (SELECT max(load) FROM journey_load)`, maxRows: 10},
+		"periods": {sql: `SELECT h, sum(boardings) FROM generate_series(timestamp '2025-03-04', '2025-03-04 23:00', '1 hour') h
+			LEFT JOIN stop_boardings ON departure_time >= h AND departure_time < h + interval '1 hour' GROUP BY 1`, maxRows: hours},
 		"distinct count": {sql: `SELECT route_id, sum(boardings) / count(DISTINCT service_date) FROM stop_boardings GROUP BY 1`, maxRows: routes * days},
 		"distinct":       {sql: `SELECT DISTINCT line_id FROM journey_load`, maxRows: lines},
 		"percentile":     {sql: `SELECT percentile_cont(0.9) WITHIN GROUP (ORDER BY load), stddev(load) FROM journey_load`, maxRows: 200},
@@ -77,14 +85,14 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 				t.Errorf("handed on %d rows, want 1 to %d:\n%s", handedOn, c.maxRows, plan)
 			}
 			if name != "limit" { // which rows come first is open
-				checkSameRows(t, c.sql, "pushdown on against off", s.must(t, c.sql, c.params...), s.withoutPushdown().must(t, c.sql, c.params...))
+				checkSameRows(t, c.sql, "pushdown on against off", s.must(t, c.sql, c.params...), s.withPushdown("off").must(t, c.sql, c.params...))
 			}
 		})
 	}
 }
 
 func TestPushdownOffHandsOnEveryRow(t *testing.T) {
-	s := openTown(t).withoutPushdown()
+	s := openTown(t).withPushdown("off")
 	rows := len(s.must(t, "SELECT FROM journeys"))
 	if plan, handedOn := s.analyze(t, "SELECT count(*) FROM journeys WHERE route_id = 'T1'"); handedOn != rows {
 		t.Errorf("handed on %d of %d rows:\n%s", handedOn, rows, plan)

@@ -17,10 +17,10 @@ import (
 
 // A run is one execution of a query.
 type run struct {
-	database    *duck.Database
-	executor    direct.Executor
-	params      []sqltype.Value
-	pushdownOff bool
+	database *duck.Database
+	executor direct.Executor
+	params   []sqltype.Value
+	pushdown string // the setting: on, off or eager
 
 	explaining bool
 	steps      []explain.Step // when explaining: the parts computed while planning, then the query
@@ -30,7 +30,7 @@ type run struct {
 func (r *run) plan(node plan.Node, spill bool) explain.Step {
 	planner := pushdown.Planner{
 		Context: r.executor.Context, Snapshot: r.executor.Snapshot, Params: r.params, Compute: r.compute,
-		Off: r.pushdownOff, Spill: spill, Counted: r.explaining,
+		Off: r.pushdown == "off", Eager: r.pushdown == "eager", Spill: spill, Counted: r.explaining,
 	}
 	node = planner.Plan(node)
 	step := explain.Step{Plan: node, InGo: direct.CanRun(node, !spill)}

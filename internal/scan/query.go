@@ -39,6 +39,15 @@ type Key struct {
 	Column Column
 	// Bucket, when above 1, rounds a time column down to a multiple of so many seconds. It divides 86400.
 	Bucket int64
+	// StandIns, which only a Partial query may have, replace the key's values before rows are grouped.
+	StandIns *StandIns
+}
+
+// StandIns has a code in place of each value that a key can take: Codes[0] for First, and so on, a bucket apart.
+type StandIns struct {
+	First int64
+	Codes []int64
+	Kinds int // how many different Codes there are
 }
 
 // Measure aggregates a column over a group's table rows.

@@ -151,3 +151,57 @@ SELECT route_id, departure_time::time <= '12:00' AND direction_id = 0, sum(board
 
 -- conditions inside aggregates over a join
 SELECT zone_id, count(*) FILTER (WHERE departure_time::time > '17:00' AND zone_id <> 'A'), count(departure_time::time > '09:00' OR NULL) FROM od_counts LEFT JOIN stops ON stop_id = origin_stop_id GROUP BY ROLLUP (1)
+
+-- stops that look alike
+SELECT o.zone_id, d.zone_id, extract(isodow FROM service_date) < 6, sum(trips), count(*) FROM od_counts JOIN stops o ON o.stop_id = origin_stop_id LEFT JOIN stops d ON d.stop_id = destination_stop_id AND d.zone_id <> 'A' GROUP BY 1, 2, 3
+
+-- stops that look alike but for how often they match
+SELECT departure_hour, sum(boardings), count(*) FROM stop_boardings JOIN (SELECT stop_id FROM line_stops) s USING (stop_id) GROUP BY 1
+
+-- stops that look alike, each kept by the join
+SELECT zone_id, count(*), count(boardings) FROM stops LEFT JOIN stop_boardings USING (stop_id) GROUP BY 1
+
+-- stops that look alike, seen through a function
+SELECT coalesce(parent_station, s.stop_id), length(b.stop_id), avg(load) FROM stops s JOIN journey_load b ON s.stop_id = b.stop_id GROUP BY 1, 2
+
+-- one table joined to two keys
+SELECT zone_id, sum(transfers) FROM transfer_counts JOIN stops ON stop_id = from_stop_id AND stop_id = to_stop_id GROUP BY 1
+
+-- stops that look alike outside a subquery only
+SELECT zone_id, sum(boardings * (SELECT count(*) FROM line_stops l WHERE l.stop_id = s.stop_id)) FROM stop_boardings JOIN stops s USING (stop_id) GROUP BY 1
+
+-- grouping sets that share no key
+SELECT stop_id, service_date, departure_hour, grouping(departure_hour, stop_id), sum(boardings), count(DISTINCT line_id) FROM stop_boardings GROUP BY GROUPING SETS ((1), (2), (3), (3), ())
+
+-- grouping sets of no rows
+SELECT stop_id, count(*), sum(load) FROM journey_load WHERE load = -123456789 GROUP BY ROLLUP (1)
+
+-- a least maximum
+SELECT line_id, service_date, journey_no, max(load) FROM journey_load GROUP BY 1, 2, 3 HAVING max(load) > 2 AND max(load) < 6
+
+-- a greatest minimum
+SELECT line_id, min(load) FROM journey_load GROUP BY 1 HAVING min(load) < 0 OR min(load) IS NULL
+
+-- a least minimum
+SELECT gtfs_trip_id, min(departure_time) FROM stop_boardings GROUP BY 1 HAVING min(departure_time) > '2025-02-28'
+
+-- a maximum at a time of day
+SELECT stop_id, max(departure_time) FROM stop_boardings GROUP BY 1 HAVING max(departure_time)::time > '20:00'
+
+-- a least maximum beside a sum
+SELECT line_id, sum(load) FROM journey_load GROUP BY 1 HAVING max(load) > 2
+
+-- periods of the day
+SELECT name, sum(boardings), count(*) FROM stop_boardings LEFT JOIN (VALUES ('am', time '06:00', time '09:30'), ('pm', '16:15', '24:00')) p (name, start, finish) ON departure_time::time >= start AND finish > departure_time::time GROUP BY 1
+
+-- a series of hours
+SELECT h, sum(boardings), count(*) FROM generate_series(timestamp '2025-02-28', '2025-03-01 03:00', '1 hour') h LEFT JOIN stop_boardings ON departure_time >= h AND departure_time < h + interval '1 hour' GROUP BY 1
+
+-- totals of intervals and numerics by a computed key
+SELECT round(journey_no / 7.0, journey_no % 2) = 1, avg(arrival_time - departure_time), sum(leg_no / 3.0), min(gtfs_trip_id) FILTER (WHERE leg_no > 1) FROM trip_legs GROUP BY 1
+
+-- grouping sets computed while planning
+SELECT * FROM (SELECT line_id, grouping(line_id) g, sum(journey_no) n FROM journeys WHERE journey_no < 9 GROUP BY ROLLUP (1)) t JOIN (SELECT DISTINCT line_id, stop_id, stop_position FROM journey_load) l USING (line_id)
+
+-- grouping sets computed for a subquery
+SELECT line_id, grouping(line_id), sum(journey_no) FROM journeys j WHERE journey_no < 9 GROUP BY ROLLUP (1) HAVING EXISTS (SELECT FROM journey_load l WHERE l.line_id = j.line_id)

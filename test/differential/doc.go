@@ -1,5 +1,5 @@
-// Package differential tests that queries give the same answers over the wire from Ridewire with pushdown, from
-// Ridewire without it, and from PostgreSQL.
+// Package differential tests that queries give the same answers over the wire from PostgreSQL and from
+// Ridewire with pushdown on, off and eager.
 //
 // The queries are those in testdata and seeded random ones. For a long run:
 //

@@ -85,7 +85,8 @@ func (g *generator) derived(c column) column {
 	case sqltype.Int4:
 		forms = []form{
 			{number, []string{"# / 3", "# % 2", "-#", "abs(# - 5)", "least(#, 3)", "coalesce(#, 1)", "nullif(#, 0)", "# + 1", "#::int8 * 2"}},
-			{decimal, []string{"floor(# / 2.5) * 2.5", "# * 0.5"}}, {word, []string{"#::text"}},
+			// Of 3 and 3.0, a union or a group may show either.
+			{decimal, []string{"trim_scale(floor(# / 2.5) * 2.5)", "trim_scale(# * 0.5)"}}, {word, []string{"#::text"}},
 		}
 	case sqltype.Date:
 		forms = []form{

@@ -18,9 +18,9 @@ import (
 
 // rig is one city in Ridewire and in PostgreSQL.
 type rig struct {
-	tables              map[string]reference.Table
-	postgres, on, off   *pgconn.PgConn
-	postgresURL, ourURL string
+	tables                   map[string]reference.Table
+	postgres, on, off, eager *pgconn.PgConn
+	postgresURL, ourURL      string
 }
 
 func newRig(t *testing.T, seed uint64) *rig {
@@ -37,6 +37,7 @@ func newRig(t *testing.T, seed uint64) *rig {
 		postgres: connect(t, pg.URL, "SET jit = off"),
 		on:       connect(t, url, "SET ridewire.pushdown = on"),
 		off:      connect(t, url, "SET ridewire.pushdown = off"),
+		eager:    connect(t, url, "SET ridewire.pushdown = eager"),
 	}
 	r.addForeignKeys(t)
 	return r
@@ -73,9 +74,9 @@ func (r *rig) compare(t *testing.T, q question) answer {
 	t.Helper()
 	want := ask(t, r.postgres, q)
 	var faults []string
-	for i, conn := range []*pgconn.PgConn{r.on, r.off} {
+	for i, conn := range []*pgconn.PgConn{r.on, r.off, r.eager} {
 		if difference := ask(t, conn, q).differenceFrom(want); difference != "" {
-			faults = append(faults, fmt.Sprintf("pushdown %s: %s", []string{"on", "off"}[i], difference))
+			faults = append(faults, fmt.Sprintf("pushdown %s: %s", []string{"on", "off", "eager"}[i], difference))
 		}
 	}
 	if faults != nil {

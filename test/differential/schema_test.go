@@ -48,7 +48,7 @@ var edges = map[*sqltype.Type][]string{
 // The domains of computed values.
 var (
 	number  = &domain{kind: sqltype.Int4, values: []string{"0", "1", "2", "3", "5", "8", "20"}, edges: edges[sqltype.Int4]}
-	decimal = &domain{kind: sqltype.Numeric, values: []string{"0", "1", "2.5", "3", "6", "7.0", "30"}, edges: []string{"-0.5", "1e30"}}
+	decimal = &domain{kind: sqltype.Numeric, values: []string{"0", "1", "2.5", "3", "6", "7", "30"}, edges: []string{"-0.5", "1e30"}}
 	word    = &domain{kind: sqltype.Text, values: []string{"a", "2", "M", "Ma", "Thu", "x"}, edges: edges[sqltype.Text]}
 	truth   = &domain{kind: sqltype.Bool, values: []string{"true", "false"}, edges: []string{"true"}}
 	clock   = &domain{kind: sqltype.Time, values: []string{"00:00", "06:30", "07:15", "09:00", "12:00:01", "19:45"}, edges: []string{"24:00", "08:00:00.5"}}

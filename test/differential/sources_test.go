@@ -63,6 +63,9 @@ func (g *generator) from(nesting int) source {
 	for range oneOf(g, 0, 0, 0, 1, 1, 2) {
 		s = g.joinSmall(s)
 	}
+	if g.chance(8) {
+		s = g.joinRanges(s)
+	}
 	return s
 }
 
@@ -126,6 +129,26 @@ func (g *generator) joinSmall(left source) source {
 	}
 	right, _ := g.aliased(t)
 	return g.joined(left, right, key.sql+" = "+right.scope.in(key.domain)[0].sql)
+}
+
+// joinRanges sorts a value into the ranges of a list, such as the periods of a day.
+func (g *generator) joinRanges(left source) source {
+	key := oneOf(g, left.scope...)
+	bound := func() string { return g.literal(key.domain) }
+	if times := left.scope.where(func(d *domain) bool { return d.kind == sqltype.Timestamp }); times != nil && g.chance(60) {
+		key = oneOf(g, times...)
+		bound = func() string {
+			return "date_trunc('" + oneOf(g, "hour", "minute") + "', " + g.literal(key.domain) + ")"
+		}
+	}
+	rows := g.list(1, 3, func() string { return "(" + bound() + ", " + bound() + ")" })
+	right, alias := g.aliased(table{sql: "(VALUES " + rows + ")", columns: []column{{"column1", key.domain}, {"column2", key.domain}}})
+	cast := ""
+	if key.domain.kind == sqltype.Timestamp {
+		cast = oneOf(g, "", "::time")
+	}
+	on := fmt.Sprintf("(%s)%s %s %s.column1%[2]s AND %[4]s.column2%[2]s %[5]s (%[1]s)%[2]s", key.sql, cast, oneOf(g, ">=", ">=", ">"), alias, oneOf(g, ">", ">", ">="))
+	return source{sql: left.sql + oneOf(g, " JOIN ", " LEFT JOIN ", " RIGHT JOIN ") + right.sql + " ON " + on, scope: slices.Concat(right.scope, left.scope), large: left.large}
 }
 
 // tableIn returns a table that has a column of a domain, and such a column.

@@ -29,6 +29,9 @@ func (c *coder) reset(keys []scan.Key, bounds *Bounds) {
 	c.digits, c.size = c.digits[:0], 1
 	for _, key := range keys {
 		r, step := bounds[key.Column], max(key.Bucket, 1)
+		if in := key.StandIns; in != nil {
+			r = scan.Range{First: in.First, Last: in.First + int64(len(in.Codes)-1)*step}
+		}
 		d := digit{column: key.Column, first: r.First, step: uint64(step)}
 		if step > 1 {
 			d.first -= (r.First%step + step) % step

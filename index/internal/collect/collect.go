@@ -200,15 +200,33 @@ func (s *sink) eachChunk(columns [][]int64, rows int, do func(*scan.Batch) bool)
 func (s *sink) translate(chunk *scan.Batch) {
 	used := 0
 	for i, key := range s.query.Keys {
-		if !s.codes.differ(key.Column) {
+		differ := s.codes.differ(key.Column)
+		if !differ && key.StandIns == nil {
 			continue
 		}
 		if used == len(s.buffers) {
 			s.buffers = append(s.buffers, new([scan.BatchSize]int64))
 		}
 		translated := s.buffers[used][:chunk.Len]
-		s.codes.global(translated, chunk.Columns[i], key.Column)
+		if differ {
+			s.codes.global(translated, chunk.Columns[i], key.Column)
+			chunk.Columns[i] = translated
+		}
+		if key.StandIns != nil {
+			replaceByStandIns(translated, chunk.Columns[i], key)
+		}
 		chunk.Columns[i], used = translated, used+1
+	}
+}
+
+func replaceByStandIns(dst, values []int64, key scan.Key) {
+	first, codes := key.StandIns.First, key.StandIns.Codes
+	for i, value := range values {
+		place := value - first
+		if key.Bucket > 1 {
+			place /= key.Bucket
+		}
+		dst[i] = codes[place]
 	}
 }
 

@@ -60,15 +60,20 @@ func AppendKey(dst []byte, v sqltype.Value) []byte {
 		}
 		return appendInt(appendInt(dst, days), micros)
 	default:
-		for _, item := range v.([]sqltype.Value) {
-			if item == nil {
-				dst = append(dst, nullElement)
-			} else {
-				dst = AppendKey(append(dst, element), item)
-			}
-		}
-		return append(dst, endOfList)
+		return AppendRowKey(dst, v.([]sqltype.Value))
 	}
+}
+
+// AppendRowKey appends the key of an array, a record or a row.
+func AppendRowKey(dst []byte, row []sqltype.Value) []byte {
+	for _, item := range row {
+		if item == nil {
+			dst = append(dst, nullElement)
+		} else {
+			dst = AppendKey(append(dst, element), item)
+		}
+	}
+	return append(dst, endOfList)
 }
 
 func appendInt(dst []byte, v int64) []byte {

@@ -1,6 +1,5 @@
-// Package direct runs in Go the plans that need no join, window or further aggregation: scans, filters,
-// projections, limits and sorts that fit in memory. It sets the latency of short queries, and feeds DuckDB
-// in the others.
+// Package direct runs in Go the plans that need no join or window: scans, filters, projections, limits, and sorts
+// and totals that fit in memory. It sets the latency of short queries, and feeds DuckDB in the others.
 package direct
 
 import (
@@ -32,9 +31,11 @@ func CanRun(node plan.Node, bigSorts bool) bool {
 	case *plan.Filter:
 		return CanRun(n.Input, bigSorts) && computable(n.Input.Columns(), n.Condition)
 	case *plan.Project:
-		return CanRun(n.Input, bigSorts) && computable(n.Input.Columns(), definedAs(n.Definitions)...)
+		return CanRun(n.Input, bigSorts) && computable(n.Input.Columns(), plan.DefinedAs(n.Definitions)...)
 	case *plan.Expand:
-		return CanRun(n.Input, bigSorts) && computable(n.Input.Columns(), definedAs(n.Calls)...)
+		return CanRun(n.Input, bigSorts) && computable(n.Input.Columns(), plan.DefinedAs(n.Calls)...)
+	case *plan.Aggregate:
+		return canTotal(n) && CanRun(n.Input, false) && computable(n.Input.Columns(), plan.Exprs(n)...)
 	case *plan.Sort:
 		return !n.WithTies && (bigSorts || isLight(n)) && CanRun(n.Input, bigSorts) &&
 			computable(n.Input.Columns(), plan.Exprs(n)...)
@@ -50,14 +51,6 @@ func computable(columns []*plan.Column, exprs ...*plan.Expr) bool {
 		return e.Query != nil || e.Op == plan.Ref && !slices.Contains(columns, e.Column)
 	}
 	return !slices.ContainsFunc(exprs, func(e *plan.Expr) bool { return e.Has(needsMore) })
-}
-
-func definedAs(definitions []plan.Definition) []*plan.Expr {
-	exprs := make([]*plan.Expr, len(definitions))
-	for i, definition := range definitions {
-		exprs[i] = definition.Expr
-	}
-	return exprs
 }
 
 // Run emits the rows of a plan that CanRun accepts.
@@ -77,6 +70,8 @@ func (x Executor) Run(node plan.Node, emit Emit) error {
 		return x.project(n, emit)
 	case *plan.Expand:
 		return x.expand(n, emit)
+	case *plan.Aggregate:
+		return x.aggregate(n, emit)
 	case *plan.Sort:
 		return x.sort(n, emit)
 	case *plan.SetOperation:
@@ -143,7 +138,7 @@ func (x Executor) project(project *plan.Project, emit Emit) error {
 	if slices.EqualFunc(project.Definitions, columns, func(d plan.Definition, c *plan.Column) bool { return d.Expr.Column == c }) {
 		return x.Run(project.Input, emit)
 	}
-	funcs := x.CompileAll(definedAs(project.Definitions), columns)
+	funcs := x.CompileAll(plan.DefinedAs(project.Definitions), columns)
 	projected := make([]sqltype.Value, len(funcs))
 	return x.Run(project.Input, func(row []sqltype.Value) error {
 		if err := eval.Fill(projected, funcs, row); err != nil {
@@ -154,7 +149,7 @@ func (x Executor) project(project *plan.Project, emit Emit) error {
 }
 
 func (x Executor) expand(expand *plan.Expand, emit Emit) error {
-	expansion := x.CompileExpansion(definedAs(expand.Calls), expand.Input.Columns())
+	expansion := x.CompileExpansion(plan.DefinedAs(expand.Calls), expand.Input.Columns())
 	expanded := make([]sqltype.Value, len(expand.Columns()))
 	return x.Run(expand.Input, func(row []sqltype.Value) error {
 		copy(expanded, row)

@@ -46,27 +46,41 @@ func (x Executor) EstimateRows(node plan.Node) int64 {
 
 // estimateScan takes the columns to be independent and evenly spread.
 func (x Executor) estimateScan(query *scan.Query) int64 {
-	count := func(column scan.Column, set scan.Set) (values float64) {
-		codes := dictionary.Codes(x.Snapshot, query.Table, column)
-		for _, r := range set.Intersect(scan.Between(codes.First, codes.Last)) {
-			values += float64(r.Last-r.First) + 1
-		}
-		return max(values, 1)
-	}
 	total := 0.0
 	for _, box := range query.Where {
-		rows, groups := float64(x.Snapshot.RowCount(query.Table)), 1.0
+		rows := float64(x.Snapshot.RowCount(query.Table))
 		for _, condition := range box {
-			rows *= count(condition.Column, condition.In) / count(condition.Column, scan.Everything)
-		}
-		for _, key := range query.Keys {
-			allowed, _ := box.Allowed(key.Column)
-			groups *= max(1, count(key.Column, allowed)/float64(max(key.Bucket, 1)))
+			key := scan.Key{Column: condition.Column}
+			rows *= x.mostValues(query.Table, key, box) / x.mostValues(query.Table, key, nil)
 		}
 		if query.Grouped {
-			rows = min(rows, groups)
+			rows = min(rows, x.MostGroups(query.Table, query.Keys, box))
 		}
 		total += rows
 	}
 	return max(1, int64(total))
+}
+
+// MostGroups bounds the different values that some keys take within a box.
+func (x Executor) MostGroups(table scan.Table, keys []scan.Key, box scan.Box) float64 {
+	groups := 1.0
+	for _, key := range keys {
+		groups *= x.mostValues(table, key, box)
+	}
+	return groups
+}
+
+func (x Executor) mostValues(table scan.Table, key scan.Key, box scan.Box) (values float64) {
+	codes, step := dictionary.Codes(x.Snapshot, table, key.Column), max(key.Bucket, 1)
+	allowed, _ := box.Allowed(key.Column)
+	for _, r := range allowed.Intersect(scan.Between(codes.First, codes.Last)) {
+		values += float64((r.Last-r.First+step-1)/step + 1)
+	}
+	if key.Column == scan.Direction && allowed.Contains(scan.Null) {
+		values++
+	}
+	if key.StandIns != nil {
+		values = min(values, float64(key.StandIns.Kinds))
+	}
+	return max(values, 1)
 }

@@ -10,7 +10,7 @@ import (
 	"ridewire/internal/sqlerr"
 	"ridewire/internal/sqlfunc"
 	"ridewire/internal/sqltype"
-	"ridewire/planner/internal/duck/blob"
+	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )
@@ -81,7 +81,7 @@ func (p *printer) conditions(condition *plan.Expr) []string {
 		switch isEquality := e.Op == plan.Compare && e.Comparison == plan.Equal && e.Args[0].Op != plan.Const && e.Args[1].Op != plan.Const; {
 		case e.Op == plan.AnyRow && len(e.Args) > 1:
 			parts = append(parts, p.anyRowMatches(e, p.query(e.Query), ""))
-		case isEquality || e.Has(plan.IsSubquery) || !e.Has(isCallback):
+		case isEquality || e.Has(plan.IsSubquery) || !e.Has(isCallback) || isUnguardedComparison(e, conjuncts[:i]):
 			parts = append(parts, p.expr(e))
 		default:
 			columns := referenced(e)
@@ -90,6 +90,15 @@ func (p *printer) conditions(condition *plan.Expr) []string {
 		}
 	}
 	return parts
+}
+
+// isUnguardedComparison reports whether a condition compares two operands that no earlier one protects.
+// DuckDB can then join on it by sorting, and need not call Go for every pair of rows.
+func isUnguardedComparison(e *plan.Expr, earlier []*plan.Expr) bool {
+	return e.Op == plan.Compare && !slices.ContainsFunc(e.Args, func(operand *plan.Expr) bool {
+		columns := referenced(operand)
+		return len(columns) == 0 || slices.ContainsFunc(earlier, func(guard *plan.Expr) bool { return guard.UsesOnly(columns) })
+	})
 }
 
 func referenced(e *plan.Expr) []*plan.Column {

@@ -8,7 +8,7 @@ import (
 	api "github.com/duckdb/duckdb-go-bindings"
 
 	"ridewire/internal/sqltype"
-	"ridewire/planner/internal/duck/blob"
+	"ridewire/planner/internal/blob"
 )
 
 // A layout is the DuckDB type that holds a SQL type's values. Dates and times are plain integers there.

@@ -20,6 +20,9 @@ func (w *writer) scanDetails(node *plan.Scan) []string {
 		if key.Bucket > 1 {
 			name += " per " + (time.Duration(key.Bucket) * time.Second).String()
 		}
+		if key.StandIns != nil {
+			name += fmt.Sprintf(" in %d kinds", key.StandIns.Kinds)
+		}
 		return name
 	})
 	keysLabel := "Columns: "

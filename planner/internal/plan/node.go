@@ -96,6 +96,8 @@ type Aggregate struct {
 	Sets      [][]int
 	Calls     []AggregateCall
 	Groupings []Grouping
+	// FewGroups is set by pushdown when the groups are sure to fit in memory.
+	FewGroups bool
 }
 
 // FrameUnit says what a window frame's offsets count.
@@ -270,4 +272,13 @@ func Defined(definitions []Definition) []*Column {
 		columns[i] = definition.Column
 	}
 	return columns
+}
+
+// DefinedAs returns the definitions' expressions.
+func DefinedAs(definitions []Definition) []*Expr {
+	exprs := make([]*Expr, len(definitions))
+	for i, definition := range definitions {
+		exprs[i] = definition.Expr
+	}
+	return exprs
 }

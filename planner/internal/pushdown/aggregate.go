@@ -15,11 +15,14 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 	if g == nil || g.volatile {
 		return aggregate
 	}
-	if !g.isWholeOf(aggregate) && g.estimateGroups() > ManyGroups {
-		if merged := p.inParts(aggregate); merged != nil {
+	if g.hasMoreGroupsThan(manyGroups, aggregate) {
+		if merged := p.inParts(aggregate, g); merged != nil {
 			return merged
 		}
 		aggregate, g = p.byClasses(aggregate, g)
+	}
+	if g.hasMoreGroupsThan(worthMerging, aggregate) {
+		g.mergeAlike(aggregate)
 	}
 	r := recombination{grouping: g, direct: !p.Spill && g.isWholeOf(aggregate)}
 	results := make([]plan.Definition, len(aggregate.Calls))
@@ -34,10 +37,17 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 		return &plan.Project{Input: input, Definitions: slices.Concat(aggregate.Keys, results)}
 	}
 	combined := *aggregate
-	combined.Calls = nil
-	passed := plan.PassThrough(combined.Columns())
 	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, true)
-	return &plan.Project{Input: &combined, Definitions: slices.Concat(passed, results)}
+	combined.FewGroups = !p.Spill && g.hasFewGroups(aggregate)
+	// The columns keep their order, since rows computed while planning are read by position.
+	definitions := plan.PassThrough(aggregate.Columns())
+	copy(definitions[len(aggregate.Keys):], results)
+	return &plan.Project{Input: &combined, Definitions: definitions}
+}
+
+// hasMoreGroupsThan reports whether so many groups would be handed on to be aggregated again.
+func (g *grouping) hasMoreGroupsThan(count int64, aggregate *plan.Aggregate) bool {
+	return !g.isWholeOf(aggregate) && (g.planner.Eager || g.estimateGroups() > count)
 }
 
 // groupingFor settles the keys that an aggregate needs. It returns nil when there is no scan to group.
@@ -126,6 +136,28 @@ func (g *grouping) isWholeOf(aggregate *plan.Aggregate) bool {
 		// Without keys an empty table is a row of NULL measures, from which each result must come out NULL.
 		return len(aggregate.Keys) == 0 && measured == nil && !g.countsEveryRow(call) && !call.Args[0].NullWith(table.columns)
 	})
+}
+
+// fewGroups is the most groups that are added up in Go, which spares DuckDB's start and the way there and back.
+const fewGroups = 50_000
+
+// hasFewGroups reports whether an aggregate of one scan has keys that can take only so many values.
+func (g *grouping) hasFewGroups(aggregate *plan.Aggregate) bool {
+	table := g.tables[0]
+	if len(g.joins) > 0 || table.plain == nil {
+		return false
+	}
+	var keys []scan.Key
+	for at := range table.columns {
+		if slices.ContainsFunc(aggregate.Keys, func(key plan.Definition) bool { return key.Expr.Uses(table.columns[at : at+1]) }) {
+			keys = append(keys, table.key(at))
+		}
+	}
+	groups := 0.0
+	for _, box := range table.plain.Query.Where {
+		groups += g.planner.estimator().MostGroups(table.plain.Query.Table, keys, box)
+	}
+	return groups*float64(max(len(table.classes), 1)) <= fewGroups
 }
 
 // A recombination computes an aggregate's calls from grouped rows.

@@ -11,7 +11,7 @@ import (
 func (p *Planner) filter(filter *plan.Filter) plan.Node {
 	plain, ok := asPlainScan(filter.Input)
 	if !ok {
-		return plan.Where(filter.Input, plan.Conjuncts(filter.Condition)...)
+		return p.having(filter)
 	}
 	table, where := tableFilter{p, plain}, plain.Query.Where
 	var residual []*plan.Expr

@@ -12,18 +12,21 @@ import (
 // filters and joins, or their consumer, look at becomes a key, so all rows of a group fare alike, and a row
 // of the result stands for the product of its groups' sizes.
 type grouping struct {
-	planner  *Planner
-	tables   []*groupedTable
-	volatile bool // some expression must see each row by itself
+	planner    *Planner
+	tables     []*groupedTable
+	joins      []*plan.Join
+	conditions []*plan.Expr // of the filters and joins
+	volatile   bool         // some expression must see each row by itself
 }
 
 // A groupedTable is a plain scan, or a subquery that passes the rows of plain scans on one by one.
 type groupedTable struct {
-	node    plan.Node
-	columns []*plan.Column
-	plain   *plan.Scan // nil for a subquery
-	padded  bool       // an outer join may fill its columns with NULLs
-	grains  []grain    // for each column; zero when it is not a key
+	node     plan.Node
+	columns  []*plan.Column
+	plain    *plan.Scan       // nil for a subquery
+	padded   bool             // an outer join may fill its columns with NULLs
+	grains   []grain          // for each column; zero when it is not a key
+	standIns []*scan.StandIns // for each column
 
 	measures []measure
 	classes  []class // if set, the table is scanned once for each
@@ -45,6 +48,13 @@ func (t *groupedTable) isSummable(at int) bool {
 	return column == scan.Boardings || column == scan.Alightings || column == scan.Load || column == scan.Passengers
 }
 
+// key returns the key for a column of a plain scan.
+func (t *groupedTable) key(at int) scan.Key {
+	key := keyFor(t.plain.Query.Keys[at].Column, t.grains[at])
+	key.StandIns = t.standIns[at]
+	return key
+}
+
 func (t *groupedTable) is(at int, column scan.Column) bool {
 	return t.plain != nil && t.plain.Query.Keys[at].Column == column
 }
@@ -52,36 +62,34 @@ func (t *groupedTable) is(at int, column scan.Column) bool {
 // newGrouping finds the plain scans under a node. It returns nil when there are none.
 func (p *Planner) newGrouping(node plan.Node) *grouping {
 	g := &grouping{planner: p}
-	conditions := g.find(node, false, nil)
-	if len(g.tables) == 0 {
+	if g.find(node, false); len(g.tables) == 0 {
 		return nil
 	}
-	g.needAll(conditions)
+	g.needAll(g.conditions)
 	return g
 }
 
-// find registers the scans, and appends to uses the expressions on the way to them.
-func (g *grouping) find(node plan.Node, padded bool, uses []*plan.Expr) []*plan.Expr {
+// find registers the scans, and the conditions on the way to them.
+func (g *grouping) find(node plan.Node, padded bool) {
 	switch n := node.(type) {
 	case *plan.Filter:
-		return g.find(n.Input, padded, append(uses, n.Condition))
+		g.conditions = append(g.conditions, plan.Conjuncts(n.Condition)...)
+		g.find(n.Input, padded)
 	case *plan.Join:
-		if n.On != nil {
-			uses = append(uses, n.On)
-		}
+		g.joins, g.conditions = append(g.joins, n), append(g.conditions, plan.Conjuncts(n.On)...)
 		if n.Lateral {
-			uses = append(uses, &plan.Expr{Op: plan.Exists, Type: sqltype.Bool, Query: n.Right})
+			g.conditions = append(g.conditions, &plan.Expr{Op: plan.Exists, Type: sqltype.Bool, Query: n.Right})
 		}
-		uses = g.find(n.Left, padded || n.Kind == plan.Full, uses)
-		return g.find(n.Right, padded || n.Kind != plan.Inner, uses)
+		g.find(n.Left, padded || n.Kind == plan.Full)
+		g.find(n.Right, padded || n.Kind != plan.Inner)
+	default:
+		if passesPlainRows(node) {
+			table := &groupedTable{node: node, columns: node.Columns(), padded: padded}
+			table.plain, _ = node.(*plan.Scan)
+			table.grains, table.standIns = make([]grain, len(table.columns)), make([]*scan.StandIns, len(table.columns))
+			g.tables = append(g.tables, table)
+		}
 	}
-	if passesPlainRows(node) {
-		table := &groupedTable{node: node, columns: node.Columns(), padded: padded}
-		table.plain, _ = node.(*plan.Scan)
-		table.grains = make([]grain, len(table.columns))
-		g.tables = append(g.tables, table)
-	}
-	return uses
 }
 
 // need makes keys of the columns that an expression, which may be nil, looks at.
@@ -194,7 +202,7 @@ func (t *groupedTable) groupedScan(where []scan.Box, partial bool) *plan.Scan {
 	grouped.Query.Keys, grouped.Output = nil, nil
 	for at, needed := range t.grains {
 		if needed != (grain{}) {
-			grouped.Query.Keys = append(grouped.Query.Keys, keyFor(t.plain.Query.Keys[at].Column, needed))
+			grouped.Query.Keys = append(grouped.Query.Keys, t.key(at))
 			grouped.Output = append(grouped.Output, t.plain.Output[at])
 		}
 	}

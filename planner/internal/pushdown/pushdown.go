@@ -22,6 +22,8 @@ type Planner struct {
 	Compute func(node plan.Node, maxRows int) (rows [][]sqltype.Value, complete bool, err error)
 	// Off makes every scan return plain, unfiltered rows.
 	Off bool
+	// Eager applies to tables of any size the rewrites that pay only on large ones.
+	Eager bool
 	// Spill keeps each aggregate in the plan, for when its groups would not fit in memory.
 	Spill bool
 	// Counted gives each scan counters.

@@ -19,6 +19,7 @@ func (p *Planner) passSets(node plan.Node) plan.Node {
 			if n.Kind == plan.Inner {
 				join.Left = p.restrict(join.Left, on, &join.Right)
 			}
+			join.On = p.roundTimes(p.roundTimes(join.On, join.Right, &join.Left), join.Left, &join.Right)
 		}
 		if n.Lateral {
 			join.Right = p.restrictCorrelated(join.Right, &join.Left)
@@ -49,30 +50,37 @@ func (p *Planner) restrictCorrelated(node plan.Node, outer *plan.Node) plan.Node
 	return node
 }
 
-// restrict filters target by each equality that ties one of its columns to source, which it may replace by its rows.
+// restrict filters target by each comparison that ties one of its columns to source, which it may replace by its rows.
 func (p *Planner) restrict(target plan.Node, conditions []*plan.Expr, source *plan.Node) plan.Node {
 	if !plan.ReadsIndex(target) {
 		return target
 	}
 	var sets []*plan.Expr
 	for _, condition := range conditions {
-		if condition.Op != plan.Compare || condition.Comparison != plan.Equal {
+		own, comparison, other := orientedTo(condition, target, *source)
+		if own == nil || comparison == plan.NotEqual || comparison == plan.NotDistinct {
 			continue
 		}
-		for side, own := range condition.Args {
-			other := condition.Args[1-side]
-			if !slices.Contains(target.Columns(), own.SoleColumn()) || other.Op == plan.Const || !other.UsesOnly((*source).Columns()) {
-				continue
-			}
-			if values, ok := p.valuesOf(other, source); ok {
-				sets = append(sets, plan.NewAnyOf(plan.Equal, own, values))
-			}
+		if values, ok := p.valuesOf(other, source); ok {
+			sets = append(sets, plan.NewAnyOf(comparison, own, loosest(comparison, values)))
 		}
 	}
 	if len(sets) == 0 {
 		return target
 	}
 	return rewrite.PlaceFilters(plan.Where(target, sets...))
+}
+
+// loosest returns as few of some ascending values as let the same rows pass a comparison with any of them.
+func loosest(comparison plan.Comparison, values []sqltype.Value) []sqltype.Value {
+	switch {
+	case len(values) == 0 || comparison == plan.Equal:
+		return values
+	case comparison.Holds(1):
+		return values[:1]
+	default:
+		return values[len(values)-1:]
+	}
 }
 
 // maxUnhashed bounds a set of values of a type that can only be searched one by one.

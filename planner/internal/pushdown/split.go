@@ -11,27 +11,91 @@ import (
 )
 
 // Keys multiply, so an aggregate that looks at many columns may have nearly as many groups as its table has
-// rows. Two rewrites here read the table several times instead, each time with fewer keys.
+// rows. The rewrites here read the table several times instead, each time with fewer keys.
 
-// ManyGroups is the estimate above which they are tried. Tests lower it, to reach them with small tables.
-var ManyGroups int64 = 100_000
+// manyGroups is the estimate above which they are tried.
+const manyGroups = 100_000
+
+func (p *Planner) estimator() direct.Executor {
+	return direct.Executor{Context: p.Context, Snapshot: p.Snapshot}
+}
 
 func (g *grouping) estimateGroups() (groups int64) {
-	estimator := direct.Executor{Context: g.planner.Context, Snapshot: g.planner.Snapshot}
 	for _, table := range g.tables {
 		if table.plain != nil {
-			groups += estimator.EstimateRows(table.groupedScan(table.plain.Query.Where, true))
+			groups += g.planner.estimator().EstimateRows(table.groupedScan(table.plain.Query.Where, true))
 		}
 	}
 	return groups
 }
 
-// inParts computes apart the calls that need different keys, such as count(DISTINCT stop_id) and
-// count(DISTINCT service_date), and merges their results. It returns nil if all need the same.
-func (p *Planner) inParts(aggregate *plan.Aggregate) plan.Node {
-	if aggregate.Sets != nil || len(aggregate.Groupings) > 0 {
+// inParts returns the aggregate as several that need fewer keys, or nil if there are none such.
+func (p *Planner) inParts(aggregate *plan.Aggregate, whole *grouping) plan.Node {
+	switch {
+	case aggregate.Sets != nil:
+		return p.bySets(aggregate, whole)
+	case len(aggregate.Groupings) > 0:
+		return nil
+	default:
+		return p.byCalls(aggregate)
+	}
+}
+
+// bySets computes each grouping set apart, if that leaves far fewer groups, as when the sets share no key.
+func (p *Planner) bySets(aggregate *plan.Aggregate, whole *grouping) plan.Node {
+	keyColumns := plan.Defined(aggregate.Keys)
+	seesKeys := func(call plan.AggregateCall) bool { return len(partsOf(call.Direct, keyColumns)) > 0 }
+	if len(aggregate.Sets) > maxClasses || slices.ContainsFunc(aggregate.Calls, seesKeys) {
 		return nil
 	}
+	parts, groups := make([]*plan.Aggregate, len(aggregate.Sets)), int64(0)
+	for i, set := range aggregate.Sets {
+		parts[i] = &plan.Aggregate{Input: aggregate.Input, Calls: aggregate.Calls}
+		for at, key := range aggregate.Keys {
+			if slices.Contains(set, at) {
+				parts[i].Keys = append(parts[i].Keys, key)
+			}
+		}
+		groups += p.groupingFor(parts[i]).estimateGroups()
+	}
+	if !p.Eager && 2*groups > whole.estimateGroups() {
+		return nil
+	}
+	branches := make([]plan.Node, len(parts))
+	for i, part := range parts {
+		branch := padded(p.aggregate(part), aggregate.Columns())
+		for n, grouping := range aggregate.Groupings {
+			branch.Definitions[len(keyColumns)+len(aggregate.Calls)+n].Expr = plan.NewConst(sqltype.Int4, absentKeys(grouping, aggregate.Sets[i]))
+		}
+		branches[i] = branch
+	}
+	return unionAll(branches)
+}
+
+// absentKeys returns the value of GROUPING() for a set.
+func absentKeys(grouping plan.Grouping, set []int) (bits int64) {
+	for _, key := range grouping.Keys {
+		if bits <<= 1; !slices.Contains(set, key) {
+			bits |= 1
+		}
+	}
+	return bits
+}
+
+// padded returns a node with NULLs for the columns that it lacks.
+func padded(node plan.Node, columns []*plan.Column) *plan.Project {
+	definitions := plan.PassThrough(columns)
+	for at, column := range columns {
+		if !slices.Contains(node.Columns(), column) {
+			definitions[at].Expr = plan.NewConst(column.Type, nil)
+		}
+	}
+	return &plan.Project{Input: node, Definitions: definitions}
+}
+
+// byCalls computes apart the calls that need different keys, such as count(DISTINCT stop_id) and
+// count(DISTINCT service_date), and merges their results. It returns nil if all need the same.
+func (p *Planner) byCalls(aggregate *plan.Aggregate) plan.Node {
 	var parts []*plan.Aggregate
 	var needs []*grouping
 	for _, call := range aggregate.Calls {
@@ -46,16 +110,9 @@ func (p *Planner) inParts(aggregate *plan.Aggregate) plan.Node {
 	if len(parts) < 2 {
 		return nil
 	}
-	columns := aggregate.Columns()
 	branches := make([]plan.Node, len(parts))
 	for i, part := range parts {
-		definitions := plan.PassThrough(columns)
-		for at, column := range columns {
-			if !slices.Contains(part.Columns(), column) {
-				definitions[at].Expr = plan.NewConst(column.Type, nil)
-			}
-		}
-		branches[i] = &plan.Project{Input: p.aggregate(part), Definitions: definitions}
+		branches[i] = padded(p.aggregate(part), aggregate.Columns())
 	}
 	merged := &plan.Aggregate{Input: unionAll(branches), Keys: plan.PassThrough(plan.Defined(aggregate.Keys))}
 	for _, call := range aggregate.Calls {
@@ -99,7 +156,7 @@ func (p *Planner) byClasses(aggregate *plan.Aggregate, g *grouping) (*plan.Aggre
 	c.classes = []class{{where: c.plain.Query.Where}}
 	rewritten := plan.Rebuild(aggregate, plan.SameNode, c.replaceConditions).(*plan.Aggregate)
 	fewer := p.groupingFor(rewritten)
-	if len(c.conditions) == 0 || len(c.classes) == 0 || 2*int64(len(c.classes))*fewer.estimateGroups() > g.estimateGroups() {
+	if len(c.conditions) == 0 || len(c.classes) == 0 || !p.Eager && 2*int64(len(c.classes))*fewer.estimateGroups() > g.estimateGroups() {
 		return aggregate, g
 	}
 	fewer.tables[at].classes = c.classes

@@ -68,11 +68,13 @@ func (t tableFilter) enumerateValues(e *plan.Expr, truth bool, c tableColumn) (s
 		return err == nil && t.Context.Context.Err() == nil
 	}
 	ok := c.source != scan.Direction || try(scan.Range{First: scan.Null, Last: scan.Null})
-	for code := codes.First - (codes.First%step+step)%step; ok && code <= codes.Last; code += step {
+	for code := floorTo(codes.First, step); ok && code <= codes.Last; code += step {
 		ok = try(scan.Range{First: code, Last: code + step - 1})
 	}
 	return scan.Condition{Column: key.Column, In: set}, ok
 }
+
+func floorTo(code, step int64) int64 { return code - (code%step+step)%step }
 
 // searchValues answers, by binary search, the comparison of constants with something that rises with the column.
 func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {

@@ -50,6 +50,13 @@ func boolean(c change) (string, error) {
 	}
 }
 
+func pushdownMode(c change) (string, error) {
+	if strings.EqualFold(c.value, "eager") {
+		return "eager", nil
+	}
+	return boolean(c)
+}
+
 func oneOf(values ...string) checker {
 	return func(c change) (string, error) {
 		if value := strings.ToLower(c.value); slices.Contains(values, value) {

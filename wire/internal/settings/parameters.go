@@ -28,7 +28,7 @@ var parameters = byKey(obeyed, fixed, facts, tuning())
 
 // obeyed are the parameters with a choice of values.
 var obeyed = []parameter{
-	{name: "ridewire.pushdown", initial: "on", check: boolean, description: "Whether filters and sums run on the indexes."},
+	{name: "ridewire.pushdown", initial: "on", check: pushdownMode, description: "Whether filters and sums run on the indexes."},
 	{name: "application_name", check: applicationName, description: "The client's name in the server's log."},
 	{name: "search_path", initial: `"$user", public`, check: anyText, description: "The schemas in which names are looked up."},
 	{name: "TimeZone", initial: "UTC", check: timeZone, description: "The zone in which times are read and shown.",
