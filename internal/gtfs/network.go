@@ -41,7 +41,7 @@ func (r *reader) readStops() error {
 }
 
 func (r *reader) coordinate(row *tabular.Row, field tabular.Field) float64 {
-	degrees, err := row.Float(field)
+	degrees, err := row.Degrees(field)
 	if err != nil {
 		r.warnUnreadable(row, field)
 		return math.NaN()

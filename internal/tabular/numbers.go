@@ -53,8 +53,10 @@ func (r *Row) Int(field Field) (int32, error) {
 	return int32(number), nil
 }
 
-// Float reads a finite number, with a decimal point or a decimal comma.
-func (r *Row) Float(field Field) (float64, error) { return parseFloat(r.Bytes(field)) }
+// Degrees reads a coordinate. It is never in the thousands, so a comma in it can only be a decimal one.
+func (r *Row) Degrees(field Field) (float64, error) {
+	return parseFloat(bytes.Replace(r.Bytes(field), []byte{','}, []byte{'.'}, 1))
+}
 
 func parseFloat(value []byte) (float64, error) {
 	if IsMissing(value) {

@@ -53,6 +53,9 @@ func (r *Row) Time(field Field) (Time, error) {
 // numberAsTime reads a workbook's time, which is a fraction of a day.
 func (t *Table) numberAsTime(value []byte) (Time, error) {
 	days, err := parseFloat(value)
+	if err == nil && t.serialEpoch == 0 && days >= minSerial && days < maxSerial {
+		return Time{}, ErrSerial
+	}
 	if err != nil || t.serialEpoch == 0 || days < 0 {
 		return Time{}, ErrTime
 	}

@@ -88,6 +88,20 @@ func TestTimes(t *testing.T) {
 	}
 }
 
+func TestATimestampSavedAsANumberSaysSo(t *testing.T) {
+	if _, err := rowWith("45719.3336921296", OrderFromFile).Time(0); !errors.Is(err, ErrSerial) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestDegrees(t *testing.T) {
+	for form, want := range map[string]float64{"40.418": 40.418, "40,418": 40.418, "\u22123,7095": -3.7095} {
+		if got, err := rowWith(form, OrderFromFile).Degrees(0); got != want || err != nil {
+			t.Errorf("%q: got %v, %v", form, got, err)
+		}
+	}
+}
+
 func TestWholeNumbers(t *testing.T) {
 	for form, want := range map[string]int32{"3": 3, "003": 3, "+3": 3, "3.0": 3, "3,00": 3, "3e1": 30, "-3": -3, "\u22123": -3} {
 		if got, err := rowWith(form, OrderFromFile).Int(0); got != want || err != nil {
@@ -137,7 +151,7 @@ func FuzzValues(f *testing.F) {
 			t.Errorf("%q is %+v", value, got)
 		}
 		if n, err := row.Int(0); err == nil {
-			if number, err := row.Float(0); number != float64(n) || err != nil {
+			if number, err := row.Degrees(0); number != float64(n) || err != nil {
 				t.Errorf("%q is %d and %v, %v", value, n, number, err)
 			}
 		}
