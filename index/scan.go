@@ -22,6 +22,7 @@ func (s *Snapshot) Scan(ctx context.Context, query *scan.Query, stats *scan.Stat
 	}
 	w.narrowToTop(query, stats)
 	collector := collect.New(query, &s.bounds[query.Table], emit)
+	defer collector.Close()
 	for i := 0; i < len(w.shares) && !collector.Stopped(); i++ {
 		share := &w.shares[i]
 		if err := share.Scan(ctx, &share.query, stats, &share.codes, collector); err != nil {

@@ -4,6 +4,7 @@
 // translates them to the snapshot's codes, and passes rows on or merges the parts of groups.
 //
 //	c := collect.New(query, bounds, emit)
+//	defer c.Close()
 //	for each segment {
 //		c.Enter(codes, segment)
 //		scan the segment, calling c.NewSink for each goroutine
@@ -27,14 +28,6 @@ type Sink = interface{ Add(*scan.Batch) bool }
 // Bounds covers each column's values in the snapshot's codes, Null aside.
 type Bounds [scan.ColumnCount]scan.Range
 
-// Memory limits on the groups of one query, in bytes.
-const (
-	// maxGroupBytes is where a query without Partial fails.
-	maxGroupBytes = 768 << 20
-	// partialGroupBytes is where each sink of a Partial query hands on its groups and starts again.
-	partialGroupBytes = 32 << 20
-)
-
 // Collector gathers the result of one query.
 type Collector struct {
 	query  *scan.Query
@@ -47,9 +40,10 @@ type Collector struct {
 	sinks         []*sink
 	active, given int
 
-	maxGroups, partialGroups int
-	groupCount               atomic.Int64
-	stopped, overflowed      atomic.Bool
+	memory                    share
+	groupBytes, partialGroups int
+	finished                  bool
+	stopped, overflowed       atomic.Bool
 
 	emitting sync.Mutex
 	inEmit   bool
@@ -60,14 +54,13 @@ var idle = sync.Pool{New: func() any { return new(Collector) }}
 // New returns a Collector that hands the query's result to emit, on one goroutine at a time, until that returns false.
 func New(query *scan.Query, bounds *Bounds, emit func(*scan.Batch) bool) *Collector {
 	c := idle.Get().(*Collector)
-	c.query, c.emit, c.active = query, emit, 0
+	c.query, c.emit, c.active, c.finished, c.memory.budget = query, emit, 0, false, &processBudget
 	c.stopped.Store(false)
 	c.overflowed.Store(false)
 	if query.Grouped {
 		c.coder.reset(query.Keys, bounds)
-		bytes := bytesPerGroup(len(query.Keys) + len(query.Measures))
-		c.maxGroups, c.partialGroups = maxGroupBytes/bytes, partialGroupBytes/bytes
-		c.groupCount.Store(0)
+		c.groupBytes = bytesPerGroup(len(query.Keys) + len(query.Measures))
+		c.partialGroups = partialGroupBytes / c.groupBytes
 	}
 	return c
 }
@@ -89,6 +82,7 @@ func (c *Collector) NewSink() Sink {
 		c.active++
 		if c.query.Grouped {
 			s.groups.reset(&c.coder, c.query)
+			s.paidGroups, s.mostGroups = 0, c.partialGroups
 		}
 	}
 	return s
@@ -100,21 +94,27 @@ func (c *Collector) Stopped() bool { return c.stopped.Load() }
 // EmitPanicked reports, after a panic, whether it came from emit.
 func (c *Collector) EmitPanicked() bool { return c.inEmit }
 
-// Finish hands on the groups, and ends the Collector's use. A scan that fails just leaves it out.
+// Finish hands on the groups. A scan that fails leaves it out.
 func (c *Collector) Finish() error {
 	if c.query.Grouped && c.active > 0 && !c.Stopped() {
 		c.mergeAndSend()
 	}
-	overflowed := c.overflowed.Load()
+	if c.finished = true; c.overflowed.Load() {
+		return scan.ErrTooManyGroups
+	}
+	return nil
+}
+
+// Close ends the Collector's use. Only one that has finished is fit to use again.
+func (c *Collector) Close() {
+	if c.memory.giveBack(); !c.finished {
+		return
+	}
 	for _, s := range c.sinks[:c.active] {
 		s.release()
 	}
 	c.query, c.emit, c.codes, c.source = nil, nil, nil, nil
 	idle.Put(c)
-	if overflowed {
-		return scan.ErrTooManyGroups
-	}
-	return nil
 }
 
 func (c *Collector) mergeAndSend() {
@@ -164,9 +164,11 @@ func (c *Collector) send(batch *scan.Batch) bool {
 // sink is one goroutine's share of a Collector.
 type sink struct {
 	*Collector
-	groups  groups
-	chunk   scan.Batch
-	buffers []*[scan.BatchSize]int64 // for translated keys
+	groups groups
+	// paidGroups is the most that it has held. With Partial, it hands them on at mostGroups.
+	paidGroups, mostGroups int
+	chunk                  scan.Batch
+	buffers                []*[scan.BatchSize]int64 // for translated keys
 }
 
 func (s *sink) Add(batch *scan.Batch) bool {
@@ -176,7 +178,7 @@ func (s *sink) Add(batch *scan.Batch) bool {
 		}
 		return s.group(chunk)
 	})
-	if s.query.Partial && s.query.Grouped && s.groups.count >= s.partialGroups {
+	if s.query.Partial && s.query.Grouped && s.groups.count >= s.mostGroups {
 		s.eachChunk(s.groups.columns, s.groups.count, s.sendEarly)
 		s.groups.empty()
 	}
@@ -231,9 +233,14 @@ func replaceByStandIns(dst, values []int64, key scan.Key) {
 }
 
 func (s *sink) group(chunk *scan.Batch) bool {
-	before := s.groups.count
 	s.groups.add(chunk)
-	if !s.query.Partial && s.groupCount.Add(int64(s.groups.count-before)) > int64(s.maxGroups) {
+	unpaid := s.groups.count - s.paidGroups
+	s.paidGroups = max(s.paidGroups, s.groups.count)
+	switch {
+	case unpaid <= 0 || s.memory.grow(int64(unpaid*s.groupBytes)):
+	case s.query.Partial:
+		s.mostGroups = min(s.mostGroups, s.groups.count)
+	default:
 		s.overflowed.Store(true)
 		s.stopped.Store(true)
 	}

@@ -3,6 +3,7 @@ package collect
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -100,6 +101,7 @@ func TestResultsAreThoseOfSortingAndMerging(t *testing.T) {
 		} {
 			var got, want scantest.Result
 			c := New(query, s.bounds(), func(batch *scan.Batch) bool { return batch.Len <= scan.BatchSize && got.Add(batch) })
+			defer c.Close()
 			c.partialGroups = 500
 			collectRandom(c, s, &want)
 			err, emitted := c.Finish(), len(got.Rows)
@@ -124,10 +126,38 @@ func TestTooManyGroupsFailBeforeAnyRow(t *testing.T) {
 	var got scantest.Result
 	s := shapes["hashed"]
 	c := New(&scan.Query{Keys: s.keys, Grouped: true}, s.bounds(), got.Add)
-	c.maxGroups = 1000
+	defer c.Close()
+	c.memory.budget = &budget{shared: 50_000}
 	collectRandom(c, s, new(scantest.Result))
 	if err := c.Finish(); !errors.Is(err, scan.ErrTooManyGroups) || len(got.Rows) > 0 {
 		t.Errorf("got %d rows and error %v", len(got.Rows), err)
+	}
+}
+
+func TestQueriesShareOneBudget(t *testing.T) {
+	s, shared := shapes["hashed"], &budget{shared: math.MaxInt64}
+	start := func(partial bool) (c *Collector, got, want *scantest.Result) {
+		got, want = new(scantest.Result), new(scantest.Result)
+		c = New(&scan.Query{Keys: s.keys, Grouped: true, Partial: partial}, s.bounds(), got.Add)
+		c.memory.budget = shared
+		collectRandom(c, s, want)
+		return c, got, want
+	}
+	first, _, _ := start(false)
+	shared.shared = shared.held.Load()
+	whole, _, _ := start(false)
+	if err := whole.Finish(); !errors.Is(err, scan.ErrTooManyGroups) {
+		t.Errorf("beside a query that holds the budget, got %v", err)
+	}
+	whole.Close()
+	partial, got, want := start(true)
+	early := len(got.Rows)
+	if err := partial.Finish(); err != nil || early == 0 || !scantest.Equal(got.Finish(partial.query), want.Finish(partial.query)) {
+		t.Errorf("a partial query should hand on its groups early, and lose none: %d early, error %v", early, err)
+	}
+	partial.Close()
+	if first.Close(); shared.held.Load() != 0 {
+		t.Errorf("%d bytes are still held", shared.held.Load())
 	}
 }
 
@@ -199,6 +229,7 @@ func BenchmarkGrouping(b *testing.B) {
 				if err := collector.Finish(); err != nil {
 					b.Fatal(err)
 				}
+				collector.Close()
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.rows), "ns/row")
 		})
