@@ -145,8 +145,14 @@ func (g *generator) selection(nesting int) selection {
 
 func (g *generator) grouped(s selection, input scope) selection {
 	var keys []string
+	inSets := g.chance(10)
 	for range oneOf(g, 0, 1, 1, 1, 2, 2, 3) {
-		if key := g.value(input); !slices.Contains(keys, key.sql) {
+		key := g.value(input)
+		if inSets && strings.Contains(s.rest, key.sql) {
+			// PostgreSQL 15 does not sort by a key that WHERE sets equal to a constant, even where a set makes it NULL.
+			key.sql = g.fill(key, "coalesce(#, #)")
+		}
+		if !slices.Contains(keys, key.sql) {
 			keys, s.outputs = append(keys, key.sql), append(s.outputs, key)
 		}
 	}
@@ -154,7 +160,7 @@ func (g *generator) grouped(s selection, input scope) selection {
 	switch {
 	case keys == nil:
 		s.large = false
-	case g.chance(10):
+	case inSets:
 		s.rest += " GROUP BY " + oneOf(g, "ROLLUP ("+list+")", "CUBE ("+list+")", "GROUPING SETS (("+list+"), ("+keys[0]+"), ())")
 		s.outputs = append(s.outputs, column{"grouping(" + list + ")", number})
 	default:
