@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -45,7 +46,7 @@ func TestASmallRunFillsThePage(t *testing.T) {
 		Labels []string `xml:"text"`
 	}
 	svg, _ := os.ReadFile(filepath.Join(o.docs, chartFile))
-	if err := xml.Unmarshal(svg, &chart); err != nil || chart.Labels[len(chart.Labels)-1] != "fullest journeys" {
+	if err := xml.Unmarshal(svg, &chart); err != nil || !slices.Contains(chart.Labels, "fullest journeys") {
 		t.Errorf("chart labels %q: %v", chart.Labels, err)
 	}
 }
@@ -66,6 +67,13 @@ func TestAnswersAgreeByValueNotByDriverType(t *testing.T) {
 		if agree(ours, other) == nil {
 			t.Errorf("%v passes for %v", other.answers, ours.answers)
 		}
+	}
+}
+
+func TestTheQuickestOfRepeatedResultsCounts(t *testing.T) {
+	r := parseResults("BenchmarkPaperX/a-2  10  30 ns/op  8 bytes\nBenchmarkPaperX/a-2  10  20 ns/op  8 bytes\nBenchmarkPaperX/a-2  10  25 ns/op  8 bytes\n")
+	if took, size := r.get("X/a", "ns/op"), r.get("X/a", "bytes"); took != 20 || size != 8 {
+		t.Errorf("got %v ns and %v bytes", took, size)
 	}
 }
 

@@ -46,9 +46,13 @@ var resultLine = regexp.MustCompile(`(?m)^BenchmarkPaper(\S+?)(?:-\d+)?\s+\d+\s+
 func parseResults(output string) *results {
 	r := &results{values: map[string]map[string]float64{}}
 	for _, match := range resultLine.FindAllStringSubmatch(output, -1) {
-		r.values[match[1]] = map[string]float64{}
+		values := map[string]float64{}
 		for pair := range slices.Chunk(strings.Fields(match[2]), 2) {
-			r.values[match[1]][pair[len(pair)-1]], _ = strconv.ParseFloat(pair[0], 64)
+			values[pair[len(pair)-1]], _ = strconv.ParseFloat(pair[0], 64)
+		}
+		// Other work on the machine can only add time, so the quickest of a benchmark's runs counts.
+		if earlier := r.values[match[1]]; earlier == nil || values["ns/op"] < earlier["ns/op"] {
+			r.values[match[1]] = values
 		}
 	}
 	return r
@@ -64,7 +68,7 @@ func (r *results) get(benchmark, unit string) float64 {
 
 // measurePaper runs the index's own benchmarks, as its packages are closed to this one.
 func measurePaper(b *bench, s *section) error {
-	arguments := []string{"test", "-p=1", "-run=^$", "-bench=^BenchmarkPaper", "-timeout=30m", "-benchtime=" + (b.workload.budget / 15).String()}
+	arguments := []string{"test", "-p=1", "-run=^$", "-bench=^BenchmarkPaper", "-timeout=30m", "-count=7", "-benchtime=" + (b.workload.budget / 15).String()}
 	if b.workload.name == town.name {
 		arguments = append(arguments, "-short")
 	}

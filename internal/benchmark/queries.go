@@ -23,10 +23,11 @@ const inMonth = "service_date BETWEEN '{from}' AND '{to}'"
 
 // Queries on one table stand together, so that PostgreSQL finds it in memory.
 var queryGroups = []struct {
-	name    string
-	queries []query
+	name     string
+	targeted bool
+	queries  []query
 }{
-	{"ridership", []query{
+	{"ridership", true, []query{
 		{"top origins to a stop", `SELECT origin_stop_id, sum(trips) FROM od_counts
 			WHERE destination_stop_id = '{destination}' GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10`},
 		{"trips by origin route in a week", `SELECT origin_route_id, sum(trips) FROM od_counts
@@ -42,12 +43,23 @@ var queryGroups = []struct {
 		{"weekday boardings by hour", `SELECT departure_hour, sum(boardings) FROM stop_boardings
 			WHERE ` + inMonth + ` AND extract(isodow FROM service_date) < 6 GROUP BY 1 ORDER BY 1`},
 	}},
-	{"load", []query{
+	{"load", true, []query{
 		{"load profile of a line", `SELECT stop_position, avg(load), max(load) FROM journey_load
 			WHERE line_id = '{line}' AND ` + inMonth + ` GROUP BY 1 ORDER BY 1`},
 		{"peak load by route", `SELECT route_id, max(load) FROM journey_load WHERE ` + inMonth + ` GROUP BY 1 ORDER BY 1`},
 		{"fullest journeys", `SELECT line_id, service_date, journey_no, max(load) FROM journey_load
 			WHERE ` + inMonth + ` GROUP BY 1, 2, 3 ORDER BY 4 DESC, 1, 2, 3 LIMIT 10`},
+	}},
+	// No stored total serves these, and all but the first pass millions of groups to the embedded DuckDB.
+	{"heavy", false, []query{
+		{"OD matrix by zone", `SELECT o.zone_id, d.zone_id, sum(trips) FROM od_counts JOIN stops o ON o.stop_id = origin_stop_id
+			JOIN stops d ON d.stop_id = destination_stop_id WHERE ` + inMonth + ` GROUP BY 1, 2 ORDER BY 1, 2`},
+		{"top 20 OD pairs by name", `SELECT o.stop_name, d.stop_name, sum(trips) FROM od_counts JOIN stops o ON o.stop_id = origin_stop_id
+			JOIN stops d ON d.stop_id = destination_stop_id WHERE ` + inMonth + ` GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 20`},
+		{"destinations reached from a stop", `SELECT origin_stop_id, count(DISTINCT destination_stop_id) FROM od_counts
+			WHERE ` + inMonth + ` GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 20`},
+		{"mean peak of a route's journeys", `SELECT route_id, avg(peak) FROM (SELECT route_id, max(load) AS peak FROM journey_load
+			WHERE ` + inMonth + ` GROUP BY route_id, line_id, service_date, journey_no) journeys GROUP BY 1 ORDER BY 1`},
 	}},
 }
 
@@ -70,6 +82,12 @@ func measureQueries(b *bench, s *section) error {
 	s.table("Query", "Ridewire", "DuckDB", "PostgreSQL", "DuckDB ÷ Ridewire", "PostgreSQL ÷ Ridewire", "Target against DuckDB")
 	for _, group := range queryGroups {
 		var againstDuckDB, againstPostgres []float64
+		verdict := func(speedUp, target float64) string {
+			if !group.targeted {
+				return ""
+			}
+			return atLeast(speedUp, target, times)
+		}
 		for _, q := range group.queries {
 			if !strings.Contains(q.name, b.only) {
 				continue
@@ -80,13 +98,13 @@ func measureQueries(b *bench, s *section) error {
 			}
 			duckDB, postgres := ratio(c.duckDB, c.ridewire), ratio(c.postgres, c.ridewire)
 			s.row(q.name, duration(c.ridewire), duration(c.duckDB), duration(c.postgres), times(duckDB), times(postgres),
-				atLeast(duckDB, leastSpeedUp, times))
+				verdict(duckDB, leastSpeedUp))
 			all, againstDuckDB, againstPostgres = append(all, c), append(againstDuckDB, duckDB), append(againstPostgres, postgres)
 		}
 		if len(againstDuckDB) == len(group.queries) {
 			mean := geometricMean(againstDuckDB)
 			s.row("**"+group.name+" queries, geometric mean**", "", "", "", "**"+times(mean)+"**",
-				"**"+times(geometricMean(againstPostgres))+"**", atLeast(mean, meanSpeedUp, times))
+				"**"+times(geometricMean(againstPostgres))+"**", verdict(mean, meanSpeedUp))
 		}
 	}
 	s.losses(all)
