@@ -14,6 +14,8 @@ type Vector interface {
 	Len() int
 	// Rank returns the number of ones before a position, which may be Len.
 	Rank(position int) int
+	// Count returns the number of ones before start, and from there up to end.
+	Count(start, end int) (before, inside int)
 	// Probe returns the bit at a position, and its Rank.
 	Probe(position int) (bit, rank int)
 	// Copy fills dst with the bits from start up to end, lowest first. It must have WordsFor(end-start) words.

@@ -55,6 +55,11 @@ func TestVectorsMatchASliceOfBits(t *testing.T) {
 		}
 		start := rapid.IntRange(0, len(model)).Draw(t, "start")
 		end := rapid.IntRange(start, len(model)).Draw(t, "end")
+		for _, end := range []int{end, min(start+end%40, len(model))} {
+			if before, inside := v.Count(start, end); before != Ones(wordsOf(model[:start])) || inside != Ones(wordsOf(model[start:end])) {
+				t.Fatalf("Count(%d, %d) = %d, %d", start, end, before, inside)
+			}
+		}
 		copied := slices.Repeat([]uint64{12345}, WordsFor(end-start))
 		if v.Copy(copied, start, end); !slices.Equal(copied, wordsOf(model[start:end])) || v.Rank(len(model)) != ones {
 			t.Fatal("Copy or the last Rank is wrong")

@@ -54,6 +54,12 @@ func (p *Plain) Rank(position int) int {
 	return rank
 }
 
+// Count returns the number of ones before start, and from there up to end.
+func (p *Plain) Count(start, end int) (before, inside int) {
+	before = p.Rank(start)
+	return before, p.Rank(end) - before
+}
+
 // Probe returns the bit at a position, and its Rank.
 func (p *Plain) Probe(position int) (bit, rank int) {
 	block, word := position>>blockShift, p.words[position>>6]

@@ -111,6 +111,17 @@ func (v *rrr) Rank(position int) int {
 	return rank
 }
 
+// Count decodes only once for a stretch within a block, as the results of most searches are.
+func (v *rrr) Count(start, end int) (before, inside int) {
+	first, within := start/rrrBlockBits, start%rrrBlockBits
+	at := v.seek(first)
+	block, below := v.decodeBlock(at, within)
+	if before = at.rank + below; end > (first+1)*rrrBlockBits {
+		return before, v.Rank(end) - before
+	}
+	return before, bits.OnesCount64(block >> within & (1<<(end-start) - 1))
+}
+
 func (v *rrr) Probe(position int) (bit, rank int) {
 	at, within := v.seek(position/rrrBlockBits), position%rrrBlockBits
 	block, below := v.decodeBlock(at, within)

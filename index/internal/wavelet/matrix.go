@@ -83,9 +83,8 @@ func (m *Matrix) valueAt(n node) int {
 func (m *Matrix) last(n node) int { return n.first + 1<<(len(m.levels)-n.depth) - 1 }
 
 func (m *Matrix) children(n node) (zeros, ones node) {
-	bits := m.levels[n.depth].bits
-	before := bits.Rank(n.start)
-	return m.split(n, before, bits.Rank(n.end)-before)
+	before, inside := m.levels[n.depth].bits.Count(n.start, n.end)
+	return m.split(n, before, inside)
 }
 
 // split returns a node's children, given the ones before it and inside it.
