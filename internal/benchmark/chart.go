@@ -37,7 +37,7 @@ func drawChart(rows []comparison) string {
 	var svg strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&svg, format+"\n", args...) }
 	bottom := chartTop + rowHeight*len(rows)
-	line(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="sans-serif" font-size="13" fill="#222">`, chartWidth, bottom+52)
+	line(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="sans-serif" font-size="12" fill="#222">`, chartWidth, bottom+52)
 	line(`<rect width="100%%" height="100%%" fill="#fff"/>`)
 	for power := low; power <= high; power++ {
 		tick := time.Duration(math.Pow(10, power))
