@@ -6,8 +6,8 @@ import (
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/system"
 	"ridewire/index"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Table is a table's declaration.

@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"ridewire/catalog"
-	"ridewire/internal/reference"
-	"ridewire/internal/sqltype"
-	"ridewire/internal/testcity"
-	"ridewire/internal/teststore"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/reference"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/teststore"
 )
 
 // searchPath is a session that has only that setting.

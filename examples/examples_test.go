@@ -15,10 +15,10 @@ import (
 
 	"github.com/lib/pq"
 
-	"ridewire/internal/pgtest"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/internal/transit"
 	"ridewire/wire"
 )

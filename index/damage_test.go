@@ -14,7 +14,7 @@ import (
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/segment"
 	"ridewire/internal/scan"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 )
 
 func expectDamage(t *testing.T, err error, path string) {

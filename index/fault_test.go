@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"ridewire/index/internal/folder"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

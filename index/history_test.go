@@ -14,7 +14,7 @@ import (
 
 	"ridewire/index/internal/folder"
 	"ridewire/internal/scan"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"ridewire/internal/scan"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 )
 
 func TestScansMatchTheModelHoweverTheStoreIsBuilt(t *testing.T) {

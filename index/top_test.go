@@ -9,7 +9,7 @@ import (
 	"ridewire/index/internal/scantest"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/teststore"
 )
 
 func TestBusiestPairsOfSeveralSegmentsComeFromRollUps(t *testing.T) {

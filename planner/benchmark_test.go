@@ -3,7 +3,7 @@ package planner
 import (
 	"testing"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // The town is tiny, so these measure the planner's own cost for each run of a prepared query.

@@ -8,9 +8,9 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/explain"
 )

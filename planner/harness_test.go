@@ -12,9 +12,9 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/index"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
-	"ridewire/internal/teststore"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/teststore"
 	"ridewire/internal/transit"
 )
 

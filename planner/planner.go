@@ -14,9 +14,9 @@ import (
 	"iter"
 
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/bind"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/duck"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"ridewire/internal/pgtest"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
-	"ridewire/internal/testcity"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testcity"
 )
 
 // askPostgres returns rows as session.query does, or the error's SQLSTATE.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"ridewire/internal/simulate"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/internal/transit"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"ridewire/index"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/duck"
 	"ridewire/planner/internal/explain"

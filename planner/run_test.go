@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/testcity"
-	"ridewire/internal/teststore"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/teststore"
 )
 
 func openSmall(t *testing.T, options Options) session {

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/reply"
 	"ridewire/wire/internal/session"

@@ -16,9 +16,9 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"golang.org/x/sync/errgroup"
 
-	"ridewire/internal/reference"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
+	"ridewire/internal/testing/reference"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
 	"ridewire/wire"
 )
 

@@ -14,9 +14,9 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 
 	"ridewire/index"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/wire"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/jeroenrinzema/psql-wire/pkg/buffer"
 	"github.com/jeroenrinzema/psql-wire/pkg/types"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/session"
 )

@@ -8,7 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgproto3"
 
-	"ridewire/internal/testserver"
+	"ridewire/internal/testing/testserver"
 	"ridewire/wire"
 )
 

@@ -15,7 +15,7 @@ import (
 	psqlwire "github.com/jeroenrinzema/psql-wire"
 	"github.com/jeroenrinzema/psql-wire/pkg/buffer"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/users"
 	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/login"

@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
 
-	"ridewire/internal/testserver"
+	"ridewire/internal/testing/testserver"
 	"ridewire/internal/users"
 	"ridewire/wire"
 )

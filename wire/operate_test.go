@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"ridewire/index"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/wire"
 )
 

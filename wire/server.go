@@ -16,7 +16,7 @@ import (
 	"github.com/xdg-go/scram"
 
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/planner"
 	"ridewire/wire/internal/login"
 	"ridewire/wire/internal/metrics"

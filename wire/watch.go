@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"time"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/wire/internal/socket"
 )
 

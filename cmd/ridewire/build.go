@@ -9,9 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"ridewire/internal/ingest"
-	"ridewire/internal/ridership"
-	"ridewire/internal/tabular"
+	"ridewire/ingest"
 )
 
 func init() { commands = append(commands, newBuildCommand) }
@@ -91,8 +89,8 @@ func (f *buildFlags) parse() (err error) {
 		return err
 	}
 	for _, err := range []error{
-		parseIfGiven(&f.Files.Encoding, "encoding", f.encoding, tabular.EncodingNamed),
-		parseIfGiven(&f.Files.DateOrder, "date-order", f.dateOrder, tabular.DateOrderNamed),
+		parseIfGiven(&f.Files.Encoding, "encoding", f.encoding, ingest.EncodingNamed),
+		parseIfGiven(&f.Files.DateOrder, "date-order", f.dateOrder, ingest.DateOrderNamed),
 		parseIfGiven(&f.Files.MaxUnpacked, "max-unpacked", f.maxUnpacked, parseUnpackedSize),
 		parseIfGiven(&f.TimeZone, "timezone", f.timeZone, time.LoadLocation),
 	} {
@@ -114,7 +112,7 @@ func parseIfGiven[T any](value *T, flag, text string, parse func(string) (T, err
 }
 
 func parseColumns(pairs []string) (map[string]string, error) {
-	columns, fields := map[string]string{}, ridership.FieldNames()
+	columns, fields := map[string]string{}, ingest.FieldNames()
 	for _, pair := range pairs {
 		field, header, _ := strings.Cut(pair, "=")
 		switch field, header = strings.TrimSpace(field), strings.TrimSpace(header); {

@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"ridewire/internal/testfeed"
+	"ridewire/internal/testing/testfeed"
 )
 
 func TestBuildReadsAFareExportAsItsFlagsSay(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ridewire/cmd/ridewire/internal/client"
 	"ridewire/index"
-	"ridewire/internal/client"
 	"ridewire/internal/progress"
 	"ridewire/internal/simulate"
 	"ridewire/wire"

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ridewire/cmd/ridewire/internal/export"
 	"ridewire/index"
-	"ridewire/internal/export"
 	"ridewire/internal/progress"
 	"ridewire/internal/transit"
 )

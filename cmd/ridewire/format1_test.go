@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"ridewire/index"
-	"ridewire/internal/pgtest"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testcity"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/teststore"
 	"ridewire/internal/transit"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ridewire/cmd/ridewire/internal/client"
 	"ridewire/index"
-	"ridewire/internal/client"
 )
 
 func init() { commands = append(commands, newQueryCommand) }

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"ridewire/index"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 )
 
 // invoke runs a command line, and returns its exit status and both its outputs together.

@@ -10,11 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"ridewire/internal/gtfs"
+	"ridewire/ingest"
 	"ridewire/internal/progress"
 	"ridewire/internal/simulate"
 	"ridewire/internal/transit"
-	"ridewire/internal/warn"
 )
 
 func init() { commands = append(commands, newSimulateCommand) }
@@ -124,12 +123,11 @@ func (f *simulateFlags) prepare(warnings io.Writer) (city *simulate.City, err er
 }
 
 func (f *simulateFlags) readFeed(stderr io.Writer) (*simulate.City, error) {
-	var warnings warn.List
-	feed, err := gtfs.Read(f.feed, gtfs.Options{Warnings: &warnings})
+	feed, warnings, err := ingest.ReadFeed(f.feed)
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range warnings.Lines() {
+	for _, warning := range warnings {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
 	first, last := feed.Calendar.Range()

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"ridewire/internal/gtfs"
-	"ridewire/internal/reference"
+	"ridewire/ingest"
 	"ridewire/internal/simulate"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/reference"
 )
 
 func runSimulate(t *testing.T, args ...string) (status int, output string) {
@@ -29,7 +29,7 @@ func TestSimulatedFeedReadsBackAsTheTown(t *testing.T) {
 	if status, output := runSimulate(t, dir, "--days", "3", "--trips", "100"); status != 0 {
 		t.Fatal(output)
 	}
-	feed, err := gtfs.Read(filepath.Join(dir, simulate.FeedFile), gtfs.Options{})
+	feed, _, err := ingest.ReadFeed(filepath.Join(dir, simulate.FeedFile))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

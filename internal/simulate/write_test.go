@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"ridewire/internal/reference"
+	"ridewire/internal/testing/reference"
 )
 
 func TestLegsFileHasEveryLeg(t *testing.T) {

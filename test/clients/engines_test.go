@@ -13,11 +13,10 @@ import (
 	"testing"
 	"time"
 
-	"ridewire/internal/client"
-	"ridewire/internal/pgtest"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/internal/transit"
 	"ridewire/wire"
 )
@@ -53,15 +52,12 @@ func (s loggedServer) expectOnlySums(t *testing.T, queries int) {
 
 // answerOfOneStore returns, as CSV, what a single store of all the days answers.
 func answerOfOneStore(t *testing.T, schedule *transit.Schedule, days []*transit.Day, sql string) string {
-	c, err := client.Embed(t.Context(), teststore.Open(t, schedule, days))
-	check(t, err)
-	var out strings.Builder
-	check(t, c.Print(t.Context(), &out, sql, client.CSV))
-	check(t, c.Close())
-	if strings.Count(out.String(), "\n") < 4 {
-		t.Fatalf("%s gives too little to compare:\n%s", sql, &out)
+	url := testserver.Start(t, teststore.Open(t, schedule, days), wire.Options{})
+	answer := run(t, "psql", "--no-psqlrc", "--quiet", "--csv", "--command="+sql, url)
+	if strings.Count(answer, "\n") < 4 {
+		t.Fatalf("%s gives too little to compare:\n%s", sql, answer)
 	}
-	return out.String()
+	return answer
 }
 
 func townWeek() (*transit.Schedule, []*transit.Day) {

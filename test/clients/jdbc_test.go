@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/internal/pgtest"
 	"ridewire/internal/simulate"
+	"ridewire/internal/testing/pgtest"
 )
 
 var drivers = map[string]string{"42.7.15": "postgresql-42.7.15.jar", "Debian": "/usr/share/java/postgresql.jar"}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"ridewire/internal/pgtest"
+	"ridewire/internal/testing/pgtest"
 )
 
 // psql runs a script, with unaligned output.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"ridewire/catalog"
-	"ridewire/internal/testenv"
+	"ridewire/internal/testing/testenv"
 )
 
 // addForeignKeys gives PostgreSQL's tables a foreign key on every stop, route and line column.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"ridewire/internal/sqltext"
+	"ridewire/internal/sql/sqltext"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // scope is the columns that an expression may use.

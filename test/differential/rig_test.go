@@ -8,11 +8,11 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"ridewire/internal/pgtest"
-	"ridewire/internal/reference"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/reference"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/wire"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"ridewire/internal/reference"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/reference"
 )
 
 // domain is a set of values that it makes sense to compare with each other.

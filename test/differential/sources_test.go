@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // source is a FROM clause.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"ridewire/catalog/internal/relation"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Schemas holds each schema's OID.

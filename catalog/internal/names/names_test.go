@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 func TestSplit(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"ridewire/catalog/internal/relation"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Domains are information_schema's types. Each is read as the type beneath it, as clients see it on the wire.

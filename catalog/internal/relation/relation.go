@@ -4,7 +4,7 @@ package relation
 import (
 	"ridewire/index"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Table is a table's declaration.

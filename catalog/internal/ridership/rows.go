@@ -5,7 +5,7 @@ import (
 
 	"ridewire/catalog/internal/relation"
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/internal/transit"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"ridewire/catalog/internal/relation"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 type columns = []relation.Column

@@ -8,7 +8,7 @@ import (
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 const pageSize = 8192

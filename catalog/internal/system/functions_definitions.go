@@ -7,8 +7,8 @@ import (
 
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 )
 
 func declareDefinitionFunctions() {

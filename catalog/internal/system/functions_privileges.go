@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"ridewire/catalog/internal/relation"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // securable is a kind of object that a has_*_privilege function asks about. Every user may read everything, and

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"ridewire/catalog/internal/names"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 var started = time.Now()

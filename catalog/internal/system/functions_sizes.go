@@ -9,8 +9,8 @@ import (
 	"ridewire/catalog/internal/ridership"
 	"ridewire/index"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // structureOf names the structure of the store that answers for a table.

@@ -8,7 +8,7 @@ import (
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // key is a primary or foreign key, always of one column. A primary key has an index of the same name.

@@ -6,8 +6,8 @@ import (
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Objects names the OIDs of the reg* types, and is how the catalog's functions reach the snapshot.

@@ -7,8 +7,8 @@ import (
 
 	"ridewire/catalog/internal/names"
 	"ridewire/index"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // proc is a row of pg_proc.

@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 const (

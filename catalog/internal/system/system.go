@@ -13,7 +13,7 @@ import (
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Each paragraph of these files declares a relation with PostgreSQL 15's columns: its name, its OID or "view", and

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"ridewire/index"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 func isTrueArray(t *sqltype.Type) bool { return t.Elem != nil && t.Elem.Array == t }

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

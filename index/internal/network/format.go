@@ -3,7 +3,7 @@ package network
 import (
 	"fmt"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 )
 
 func (s *Schedule) textLists() []*texts {

@@ -10,10 +10,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

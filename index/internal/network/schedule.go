@@ -3,7 +3,7 @@ package network
 import (
 	"strings"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

@@ -5,9 +5,9 @@ package scantest
 import (
 	"slices"
 
-	"ridewire/internal/reference"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/reference"
 	"ridewire/internal/transit"
 )
 

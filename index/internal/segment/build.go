@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/storefile"
 	"ridewire/index/internal/trips"
 	"ridewire/index/internal/vehicles"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

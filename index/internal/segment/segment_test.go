@@ -8,7 +8,7 @@ import (
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/storefile"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

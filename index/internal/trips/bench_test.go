@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/pack"
-	"ridewire/index/internal/rollup"
 	"ridewire/index/internal/scantest"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/succinct/pack"
+	"ridewire/index/internal/trips/rollup"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
 	"ridewire/internal/transit"

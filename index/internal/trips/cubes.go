@@ -2,7 +2,7 @@ package trips
 
 import (
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/rollup"
+	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
 )
 

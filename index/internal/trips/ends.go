@@ -2,7 +2,7 @@ package trips
 
 import (
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/rollup"
 	"ridewire/index/internal/scantest"
+	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"ridewire/index/internal/rollup"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/trips/rollup"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

@@ -2,8 +2,8 @@ package trips
 
 import (
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/ttctr"
-	"ridewire/index/internal/wavelet"
+	"ridewire/index/internal/succinct/wavelet"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

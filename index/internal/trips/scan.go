@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"ridewire/index/internal/parallel"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/index/internal/rollup"
 	"ridewire/index/internal/scantest"
+	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

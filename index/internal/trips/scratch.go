@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

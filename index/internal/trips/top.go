@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"ridewire/index/internal/rollup"
+	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/index/internal/rollup"
 	"ridewire/index/internal/scantest"
+	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

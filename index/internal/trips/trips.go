@@ -11,9 +11,9 @@ import (
 	"sync"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/pack"
-	"ridewire/index/internal/rollup"
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/succinct/pack"
+	"ridewire/index/internal/trips/rollup"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

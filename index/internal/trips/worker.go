@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"ridewire/index/internal/ttctr"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 

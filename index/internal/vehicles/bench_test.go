@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
 	"ridewire/internal/transit"

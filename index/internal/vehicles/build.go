@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/parallel"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"ridewire/index/internal/pack"
 	"ridewire/index/internal/scantest"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"ridewire/index/internal/acumm"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

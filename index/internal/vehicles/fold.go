@@ -3,7 +3,7 @@ package vehicles
 import (
 	"math/bits"
 
-	"ridewire/index/internal/acumm"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

@@ -3,8 +3,8 @@ package vehicles
 import (
 	"slices"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

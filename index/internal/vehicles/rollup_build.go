@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

@@ -3,7 +3,7 @@ package vehicles
 import (
 	"slices"
 
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
 	"ridewire/internal/scan"
 )
 

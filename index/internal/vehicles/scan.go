@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/parallel"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

@@ -10,11 +10,11 @@ import (
 	"sync"
 	"testing"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/scantest"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 	"ridewire/internal/simulate"
-	"ridewire/internal/testcity"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

@@ -9,9 +9,9 @@ import (
 	"fmt"
 	"math/bits"
 
-	"ridewire/index/internal/acumm"
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/pack"
+	"ridewire/index/internal/succinct/pack"
+	"ridewire/index/internal/vehicles/acumm"
 	"ridewire/internal/scan"
 )
 

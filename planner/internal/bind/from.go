@@ -6,8 +6,8 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"ridewire/catalog"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

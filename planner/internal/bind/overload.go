@@ -3,8 +3,8 @@ package bind
 import (
 	"slices"
 
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // candidate is an overload with the declared type of each of a call's arguments.

@@ -12,11 +12,11 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"ridewire/catalog"
-	"ridewire/internal/pgtest"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
-	"ridewire/internal/testcity"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testcity"
 )
 
 var testEnv = &sqltype.Env{TimeZone: time.UTC, Database: "postgres", Objects: catalog.ObjectsOf(nil)}

@@ -3,8 +3,8 @@ package bind
 import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

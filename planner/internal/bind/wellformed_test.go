@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

@@ -10,7 +10,7 @@ import (
 	"math"
 	"strings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Append appends the blob of a value that is not NULL.

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 var scalars = map[string]*rapid.Generator[sqltype.Value]{

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // The tags that start each value's exact form.

@@ -4,7 +4,7 @@ package dictionary
 import (
 	"ridewire/index"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Decoder returns the value that a code stands for. Greater codes stand for greater values.

@@ -3,7 +3,7 @@ package direct
 import (
 	"slices"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"ridewire/index"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )

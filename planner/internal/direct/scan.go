@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/plan"
 )

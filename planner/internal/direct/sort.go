@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )

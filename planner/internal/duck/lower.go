@@ -3,8 +3,8 @@ package duck
 import (
 	"slices"
 
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

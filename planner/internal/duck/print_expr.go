@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"

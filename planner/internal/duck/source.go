@@ -5,7 +5,7 @@ import (
 
 	api "github.com/duckdb/duckdb-go-bindings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	api "github.com/duckdb/duckdb-go-bindings"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"

@@ -7,7 +7,7 @@ import (
 
 	api "github.com/duckdb/duckdb-go-bindings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
 )
 

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

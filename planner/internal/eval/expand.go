@@ -3,7 +3,7 @@ package eval
 import (
 	"iter"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

@@ -5,8 +5,8 @@ import (
 	"runtime/metrics"
 	"sync/atomic"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Memory keeps the values that queries compute within a limit. It watches Go's heap as a whole, and so covers

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

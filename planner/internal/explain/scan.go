@@ -7,7 +7,7 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/plan"
 )

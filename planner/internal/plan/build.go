@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // The constructors here are for the planner's own rewrites, which ask only for functions that exist.

@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Op is a kind of expression.

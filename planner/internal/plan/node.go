@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"ridewire/catalog"
-	"ridewire/internal/sqlfunc"
+	"ridewire/internal/sql/sqlfunc"
 )
 
 // Node is an operator that yields rows. A node stands in one place of a tree, and is not changed once made.

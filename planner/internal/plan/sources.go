@@ -5,7 +5,7 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Read is some columns of a table: Output[i] is the table's column number Fields[i], from 0.

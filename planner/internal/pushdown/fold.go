@@ -3,9 +3,9 @@ package pushdown
 import (
 	"slices"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

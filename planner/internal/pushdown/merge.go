@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/eval"

@@ -3,7 +3,7 @@ package pushdown
 import (
 	"slices"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

@@ -6,7 +6,7 @@ package pushdown
 import (
 	"ridewire/index"
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/rewrite"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"ridewire/internal/scan"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/plan"
 )

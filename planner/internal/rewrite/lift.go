@@ -3,8 +3,8 @@ package rewrite
 import (
 	"slices"
 
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 

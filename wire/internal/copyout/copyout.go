@@ -4,7 +4,7 @@ package copyout
 import (
 	"encoding/binary"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/wire/internal/reply"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/wire/internal/reply"
 	"ridewire/wire/internal/settings"
 )

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 // check returns the first fault in the body of a message, or nil.

@@ -8,7 +8,7 @@ import (
 	"encoding/binary"
 	"io"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 // The types of message that a client may send.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgproto3"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 func message(kind byte, body string) string {

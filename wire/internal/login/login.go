@@ -10,7 +10,7 @@ import (
 
 	"github.com/xdg-go/scram"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/reply"
 )

@@ -3,7 +3,7 @@ package reply
 import (
 	"encoding/binary"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Column describes one column of a result, and the form in which its values are sent.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 // Type is the first byte of a message.

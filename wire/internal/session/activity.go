@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 // activity lets other goroutines stop the statement that is running.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"ridewire/internal/testserver"
+	"ridewire/internal/testing/testserver"
 	"ridewire/wire/internal/session"
 )
 

@@ -8,8 +8,8 @@ import (
 	psqlwire "github.com/jeroenrinzema/psql-wire"
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/wire/internal/reply"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqlfunc"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 )
 
 // noPlace is the location of a node that is not in the statement's text.

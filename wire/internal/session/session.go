@@ -11,9 +11,9 @@ import (
 	"unicode/utf8"
 
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltext"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner"
 	"ridewire/wire/internal/reply"
 	"ridewire/wire/internal/settings"

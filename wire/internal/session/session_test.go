@@ -6,10 +6,10 @@ import (
 
 	"github.com/jackc/pgx/v5/pgproto3"
 
-	"ridewire/internal/pgtest"
-	"ridewire/internal/testcity"
-	"ridewire/internal/testserver"
-	"ridewire/internal/teststore"
+	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testcity"
+	"ridewire/internal/testing/testserver"
+	"ridewire/internal/testing/teststore"
 	"ridewire/wire"
 )
 

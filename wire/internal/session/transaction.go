@@ -8,8 +8,8 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/index"
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/wire/internal/settings"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 	"unicode"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // change is a request to give a parameter a value.

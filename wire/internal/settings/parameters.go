@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqltype"
 )
 
 type parameter struct {

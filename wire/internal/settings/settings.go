@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"ridewire/internal/sqlerr"
-	"ridewire/internal/sqltype"
+	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Limits on what a session may keep in its parameters.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 func start(t *testing.T, startup map[string]string) *Settings {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"ridewire/internal/sqlerr"
+	"ridewire/internal/sql/sqlerr"
 )
 
 // applyStartup sets what a startup message asks for: first its command-line options, then its own parameters.

@@ -1,0 +1,165 @@
+// Package ridership matches passenger legs and counts to a feed's journeys.
+//
+// Rows may come in any order, so the work has two passes. Match reads the inputs on all cores and
+// files each matched row on disk under its service date. Day then loads one date and joins its legs
+// into trips, so that memory is that of one day however long the input is. Rider ids reach the disk
+// only as hashes whose seeds never leave memory.
+package ridership
+
+import (
+	"context"
+	"errors"
+	"hash/maphash"
+	"io"
+	"runtime"
+	"slices"
+	"time"
+
+	"ridewire/ingest/internal/gtfs"
+	"ridewire/ingest/internal/scratch"
+	"ridewire/ingest/internal/tabular"
+	"ridewire/ingest/internal/warn"
+	"ridewire/internal/transit"
+)
+
+// maxWorkers is about as many as one goroutine reading a file can feed.
+const maxWorkers = 8
+
+// Options name the inputs and say how to read them.
+type Options struct {
+	Legs, Counts []string
+	Columns      map[string]string // field to header
+	MaxTapGap    time.Duration     // between a tap and the departure matched, for a leg that names only its route
+	TimeZone     *time.Location    // nil for the agency's
+	TempDir      string
+	Warnings     *warn.List
+}
+
+// Reader takes ridership from its inputs to days. Call Match, then Day for each of Dates.
+type Reader struct {
+	options   Options
+	network   *network
+	inputs    []*input
+	performed performedTrips
+	seeds     [2]maphash.Seed
+
+	legs     *scratch.Buckets[transit.Date, legRecord]
+	counts   *scratch.Buckets[transit.Date, countRecord]
+	rejected *scratch.Buckets[int64, rejectRecord]
+	closers  []io.Closer
+
+	tally *tally
+	// undated holds the trips that lost a leg whose date is unreadable.
+	undated   map[riderKey]bool
+	assembler assembler
+}
+
+// Open finds the tables of legs and counts, the feed's own included, and checks their columns.
+// The feed's lines must have been named.
+func Open(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, options Options) (*Reader, error) {
+	inputs, err := findInputs(ctx, opener, feed, &options)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{
+		options: options, network: newNetwork(feed), inputs: inputs, performed: performedTrips{},
+		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, undated: map[riderKey]bool{},
+	}
+	if err := errors.Join(openBuckets(r, &r.legs), openBuckets(r, &r.counts), openBuckets(r, &r.rejected)); err != nil {
+		r.Close()
+		return nil, err
+	}
+	r.tally = r.newTally()
+	return r, nil
+}
+
+func openBuckets[K ~int32 | ~int64, T any](r *Reader, buckets **scratch.Buckets[K, T]) (err error) {
+	if *buckets, err = scratch.NewBuckets[K, T](r.options.TempDir); err == nil {
+		r.closers = append(r.closers, *buckets)
+	}
+	return err
+}
+
+// Close discards the temporary files.
+func (r *Reader) Close() {
+	for _, closer := range r.closers {
+		_ = closer.Close() // their contents are no longer wanted
+	}
+}
+
+// DiskSize returns the bytes that Match will read.
+func (r *Reader) DiskSize() (size int64) {
+	for _, in := range r.inputs {
+		size += in.DiskSize
+	}
+	return size
+}
+
+// Match reads every row, and places or rejects it.
+func (r *Reader) Match(ctx context.Context) error {
+	for _, in := range r.inputs {
+		if in.kind == performedInput {
+			if err := r.readPerformed(ctx, in); err != nil {
+				return err
+			}
+		}
+	}
+	for _, in := range r.inputs {
+		if in.kind != performedInput {
+			if err := r.matchInput(ctx, in); err != nil {
+				return err
+			}
+		}
+	}
+	return r.placeUndated(ctx)
+}
+
+func (r *Reader) matchInput(ctx context.Context, in *input) error {
+	workers := make([]*worker, min(runtime.GOMAXPROCS(0), maxWorkers))
+	visitors := make([]func([]tabular.Row) error, len(workers))
+	for i := range workers {
+		workers[i] = r.newWorker(in)
+		visitors[i] = workers[i].readBatch
+	}
+	if err := in.ScanBatches(ctx, visitors...); err != nil {
+		return err
+	}
+	var stops, routes spellings
+	for _, w := range workers {
+		if err := errors.Join(w.legs.Flush(), w.counts.Flush(), w.tally.rejects.Flush()); err != nil {
+			return err
+		}
+		r.tally.add(w.tally)
+		stops.add(&w.stopSpellings)
+		routes.add(&w.routeSpellings)
+		for _, key := range w.undated {
+			r.undated[key] = true
+		}
+	}
+	return errors.Join(stops.check(in, r.network.stops, r.options.Warnings), routes.check(in, r.network.routes, r.options.Warnings))
+}
+
+// Dates returns the service dates that may have ridership, ascending.
+func (r *Reader) Dates() []transit.Date {
+	dates := append(r.legs.Keys(), r.counts.Keys()...)
+	slices.Sort(dates)
+	return slices.Compact(dates)
+}
+
+// Day returns a date's journeys and ridership, or nil if all of its rows were rejected.
+// The result does not depend on the order of the rows, beyond the ties that the rules settle by it.
+func (r *Reader) Day(date transit.Date) (*transit.Day, error) {
+	day := &transit.Day{Date: date, Journeys: r.network.feed.RunsOn(date)}
+	a := &r.assembler
+	a.begin(r, day)
+	if err := errors.Join(a.addTrips(), a.addCounts(), r.tally.rejects.Flush()); err != nil {
+		return nil, err
+	}
+	if len(day.Legs) == 0 && len(day.Counts) == 0 {
+		return nil, nil
+	}
+	r.tally.stored.include(date)
+	r.tally.Days++
+	r.tally.Journeys += int64(len(day.Journeys))
+	return day, nil
+}
