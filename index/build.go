@@ -109,6 +109,11 @@ func (b *Build) add(schedule *transit.Schedule, day *transit.Day) error {
 	if err := b.useSchedule(schedule); err != nil {
 		return err
 	}
+	for _, attribute := range day.Attributes {
+		if err := CheckAttributeName(attribute.Name); err != nil {
+			return err
+		}
+	}
 	size, err := sizeOf(schedule, day)
 	if err != nil {
 		return err
@@ -146,7 +151,7 @@ func (b *Build) useSchedule(schedule *transit.Schedule) (err error) {
 	if err := union.CheckLines(b.known, &schedule.Network); err != nil {
 		return err
 	}
-	b.source.Stored, err = segment.PutSchedule(b.writer, b.source.Schedule)
+	b.source.Stored, err = segment.PutSchedule(b.writer, b.source.Schedule, schedule.Lines)
 	return err
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/segment"
+	"ridewire/index/internal/storefile"
 	"ridewire/internal/transit"
 )
 
@@ -62,6 +63,9 @@ func (s *Snapshot) Contents() (*Contents, error) {
 			c.add(Size(size))
 		}
 		c.Segments = append(c.Segments, contentsOf(p.Entry))
+	}
+	for _, file := range s.attachments {
+		c.add(Size{"other", "attachments", file.Size()})
 	}
 	c.add(Size{"other", "manifest", int64(len(s.manifest))})
 	return c, nil
@@ -141,6 +145,22 @@ func Verify(ctx context.Context, dir string, passed func(file string)) error {
 				schedule.Release()
 			}
 		}
+		for _, reference := range manifest.Attachments {
+			err := verifyChecksums(dir, reference)
+			problems = append(problems, err)
+			if err == nil {
+				pass(reference.Name)
+			}
+		}
 		return errors.Join(append(problems, ctx.Err())...)
 	})
+}
+
+func verifyChecksums(dir string, reference storefile.Reference) error {
+	file, err := storefile.Open(dir, reference)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return file.Verify()
 }

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"ridewire/index/internal/folder"
-	"ridewire/index/internal/segment"
 	"ridewire/internal/scan"
 	"ridewire/internal/testing/testcity"
 )
@@ -133,7 +132,7 @@ func TestDamageWhileOpenIsRefusedUntilTheFileIsRestored(t *testing.T) {
 			intact := must(os.ReadFile(path))
 			damage(path)
 			settle()
-			for table := scan.Journeys; table < segment.TableLimit; table++ {
+			for table := scan.Journeys; table < scan.TableLimit; table++ {
 				_, err := answer(t, s, rowsOf(table))
 				if expectDamage(t, err, path); s.Explain(rowsOf(table)) != nil {
 					t.Error("a scan that cannot run was explained")

@@ -74,6 +74,13 @@ func (l *loader) load(manifest *folder.Manifest) error {
 		l.segments = append(l.segments, placed{Segment: opened})
 	}
 	slices.Reverse(l.segments)
+	for name, reference := range manifest.Attachments {
+		file, err := storefile.Open(l.dir, reference)
+		if err != nil {
+			return err
+		}
+		l.attachments[name] = file
+	}
 	l.summarize(manifest)
 	return nil
 }

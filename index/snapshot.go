@@ -2,12 +2,14 @@ package index
 
 import (
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
 	"ridewire/index/internal/collect"
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/segment"
+	"ridewire/index/internal/storefile"
 	"ridewire/index/internal/union"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
@@ -23,11 +25,14 @@ type Snapshot struct {
 	schedules []*segment.Schedule // in order of their last dates
 	segments  []placed            // in order of their first dates
 
-	feed   union.Feed
-	dates  []transit.Date
-	rows   [segment.TableLimit]int64
-	bounds [segment.TableLimit]collect.Bounds
-	memos  sync.Map
+	format      int
+	attachments map[string]*storefile.File
+	attributes  []Attribute
+	feed        union.Feed
+	dates       []transit.Date
+	rows        [scan.TableLimit]int64
+	bounds      [scan.TableLimit]collect.Bounds
+	memos       sync.Map
 }
 
 // placed is a segment within one snapshot.
@@ -37,7 +42,7 @@ type placed struct {
 }
 
 func newSnapshot(manifest []byte) *Snapshot {
-	s := &Snapshot{manifest: manifest}
+	s := &Snapshot{manifest: manifest, attachments: map[string]*storefile.File{}}
 	s.users.Store(1)
 	return s
 }
@@ -45,18 +50,18 @@ func newSnapshot(manifest []byte) *Snapshot {
 // summarize derives everything else from the open files.
 func (s *Snapshot) summarize(manifest *folder.Manifest) {
 	var codes []collect.Codes
-	s.dates = manifest.Dates()
+	s.format, s.dates, s.attributes = manifest.Format, manifest.Dates(), attributesOf(manifest)
 	s.feed, codes = unionOf(s.schedules)
 	nextTripNo := int64(1)
 	for i := range s.segments {
 		p := &s.segments[i]
 		p.codes = codes[slices.Index(s.schedules, p.Schedule)]
-		p.codes.FirstTripNo = nextTripNo
+		p.codes.FirstTripNo, p.codes.Attributes = nextTripNo, attributeCodes(s.attributes, &p.Entry)
 		for _, day := range p.Entry.Days {
 			nextTripNo += day.Trips
 		}
 	}
-	for table := range segment.TableLimit {
+	for table := range scan.TableLimit {
 		for _, p := range s.segments {
 			s.rows[table] += p.Rows[table]
 		}
@@ -86,6 +91,11 @@ func (s *Snapshot) measure(table scan.Table, column scan.Column) scan.Range {
 		return codes(len(s.feed.Lines))
 	case scan.GTFSTripID:
 		return codes(len(s.feed.GTFSTripIDs))
+	case scan.AttributeValue:
+		if number := column.AttributeNumber(); number < len(s.attributes) {
+			return codes(len(s.attributes[number].Values))
+		}
+		return codes(0)
 	}
 	all := codes(0)
 	for _, p := range s.segments {
@@ -111,6 +121,29 @@ func (s *Snapshot) Release() {
 	for _, schedule := range s.schedules {
 		schedule.Release()
 	}
+	for _, file := range s.attachments {
+		file.Close()
+	}
+}
+
+// Format returns the store's format, which is that of the last program to change it.
+func (s *Snapshot) Format() int { return s.format }
+
+// Hops returns the way from each stop of one of the Network's lines to the next. It follows the line's shape in the
+// latest feed that has the line, and is straight where there is none.
+func (s *Snapshot) Hops(line int) []transit.Hop {
+	wanted := &s.feed.Lines[line]
+	for _, schedule := range slices.Backward(s.schedules) {
+		own, found := slices.BinarySearchFunc(schedule.Network.Lines, wanted.ID, func(l transit.Line, id string) int { return strings.Compare(l.ID, id) })
+		if !found {
+			continue
+		}
+		if hops := schedule.Hops(own); hops != nil {
+			return hops
+		}
+		break
+	}
+	return s.feed.StraightHops(wanted)
 }
 
 // Network returns the stops, routes and lines of all dates, each sorted by id. Their places are the codes of scans.

@@ -46,6 +46,7 @@ type Line struct {
 	Route     int32   // index into Routes
 	Direction int32   // or Absent
 	Stops     []int32 // indexes into Stops; at least two, and one may repeat
+	Hops      []Hop   // along its shape, one fewer than Stops; nil if it has none
 }
 
 // Network is the part of a schedule that has no times.
@@ -84,6 +85,8 @@ type Day struct {
 	// Legs holds each trip's legs in order; trip i ends before Legs[TripEnds[i]].
 	Legs     []Leg
 	TripEnds []uint32
+	// Attributes are the kept columns of the legs. One that is left out is NULL.
+	Attributes []Attribute
 	// Counts has at most one entry a call, ordered by journey, then position.
 	Counts []Count
 }

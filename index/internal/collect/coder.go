@@ -39,7 +39,7 @@ func (c *coder) reset(keys []scan.Key, bounds *Bounds) {
 		if r.Last >= r.First {
 			d.radix = uint64(r.Last-d.first)/d.step + 1
 		}
-		if key.Column == scan.Direction {
+		if key.Column.Nullable() {
 			d.radix++
 		}
 		c.digits = append(c.digits, d)
@@ -84,7 +84,7 @@ func (d digit) append(codes []uint64, values []int64) {
 
 // outside codes Null. Any other value beyond the bounds would be counted in a wrong group.
 func (d digit) outside(value int64) uint64 {
-	if value != scan.Null || d.column != scan.Direction {
+	if value != scan.Null || !d.column.Nullable() {
 		panic(fmt.Sprintf("the value %d of column %d is outside its bounds", value, d.column))
 	}
 	return d.radix - 1

@@ -14,6 +14,7 @@ type Mapping []int32
 // Codes translates between one segment's codes and the snapshot's.
 type Codes struct {
 	Stops, Routes, Lines, GTFSTrips Mapping
+	Attributes                      [scan.MaxAttributes]Mapping
 	// FirstTripNo is the snapshot's number for the segment's trip 0.
 	FirstTripNo int64
 }
@@ -28,6 +29,8 @@ func (c *Codes) mapping(column scan.Column) Mapping {
 		return c.Lines
 	case scan.GTFSTripID:
 		return c.GTFSTrips
+	case scan.AttributeValue:
+		return c.Attributes[column.AttributeNumber()]
 	default:
 		return nil
 	}
@@ -61,6 +64,9 @@ func (c *Codes) localSet(condition scan.Condition) (local scan.Set) {
 		}
 		return local
 	}
+	if condition.Column.Nullable() && condition.In.Contains(scan.Null) {
+		local = scan.SetOf(scan.Null)
+	}
 	codes := c.mapping(condition.Column)
 	for _, r := range condition.In {
 		start := sort.Search(len(codes), func(i int) bool { return int64(codes[i]) >= r.First })
@@ -83,6 +89,9 @@ func (c *Codes) global(dst, values []int64, column scan.Column) {
 	}
 	codes := c.mapping(column)
 	for i, value := range values {
-		dst[i] = int64(codes[value])
+		if value != scan.Null {
+			value = int64(codes[value])
+		}
+		dst[i] = value
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -29,13 +30,16 @@ const (
 	hashBytes      = 12
 )
 
-var dataName = regexp.MustCompile(`^[0-9a-f_-]*[0-9a-f]{24}\.(segment|schedule)$`)
+var dataName = regexp.MustCompile(`^[0-9a-f_-]*[0-9a-f]{24}\.(segment|schedule|attachment)$`)
 
 // Writer changes a store. While it is open, no other can be.
 type Writer struct {
 	Dir string
 	// Manifest is the store as it was found.
 	Manifest *Manifest
+	// Attributes and Attachments start as the manifest's, and Commit writes them.
+	Attributes  []Attribute
+	Attachments map[string]storefile.Reference
 
 	disk       Disk
 	lock       *os.File
@@ -95,6 +99,8 @@ func open(w *Writer) (_ *Writer, err error) {
 		w.Close()
 		return nil, err
 	}
+	w.Attributes, w.Attachments = slices.Clone(w.Manifest.Attributes), map[string]storefile.Reference{}
+	maps.Copy(w.Attachments, w.Manifest.Attachments)
 	return w, nil
 }
 
@@ -153,7 +159,7 @@ func (w *Writer) write(name string, pieces [][]byte) error {
 
 // Commit makes the store consist of some segments.
 func (w *Writer) Commit(segments []Segment) error {
-	next := &Manifest{Segments: slices.Clone(segments)}
+	next := &Manifest{Segments: slices.Clone(segments), Attributes: w.Attributes, Attachments: w.Attachments}
 	slices.SortFunc(next.Segments, func(a, b Segment) int { return cmp.Compare(a.First(), b.First()) })
 	data, err := next.encode()
 	if err := cmp.Or(err, next.check()); err != nil {
@@ -199,6 +205,9 @@ func (w *Writer) sweep() (found *Manifest, err error) {
 	listed := map[string]bool{}
 	for _, segment := range cmp.Or(found, new(Manifest)).Segments {
 		listed[segment.File.Name], listed[segment.Schedule.Name] = true, true
+	}
+	for _, file := range cmp.Or(found, new(Manifest)).Attachments {
+		listed[file.Name] = true
 	}
 	names, err := list(w.Dir)
 	if err != nil {

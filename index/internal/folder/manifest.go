@@ -20,7 +20,11 @@ var ErrNotAStore = errors.New("not a Ridewire store")
 
 // Manifest lists a store's segments, in order of their first dates. No date is in two of them.
 type Manifest struct {
-	Segments []Segment `json:"segments"`
+	// Format is that of the manifest's file, which no file that it lists exceeds.
+	Format      int                            `json:"-"`
+	Segments    []Segment                      `json:"segments"`
+	Attributes  []Attribute                    `json:"attributes,omitempty"`
+	Attachments map[string]storefile.Reference `json:"attachments,omitempty"`
 }
 
 // Segment says enough about a segment to plan queries and builds without reading it.
@@ -32,6 +36,8 @@ type Segment struct {
 	// Rows has the number of rows of each table, and Bounds the least and greatest value of each ridership column.
 	Rows   map[string]int64    `json:"rows"`
 	Bounds map[string][2]int64 `json:"bounds"`
+	// Attributes has the sorted values of each of the store's attributes, as far as the last that has any here.
+	Attributes [][]string `json:"attributes,omitempty"`
 }
 
 // Settings are the forms of a segment's structures.
@@ -122,7 +128,7 @@ func ParseManifest(dir string, data []byte) (*Manifest, error) {
 	if len(sections) != 1 || sections[0].Name != manifestName {
 		return nil, storefile.Damaged(path, "it is not a manifest")
 	}
-	m := new(Manifest)
+	m := &Manifest{Format: storefile.FormatOf(data)}
 	if err = json.Unmarshal(sections[0].Data, m); err == nil {
 		err = m.check()
 	}
@@ -144,7 +150,12 @@ func (m *Manifest) check() error {
 	if dates := m.Dates(); len(slices.Compact(dates)) != len(dates) {
 		return errors.New("it lists a date twice")
 	}
-	return nil
+	for _, file := range m.Attachments {
+		if !dataName.MatchString(file.Name) {
+			return fmt.Errorf("it lists %q, which is not the name of a store's file", file.Name)
+		}
+	}
+	return m.checkAttributes()
 }
 
 func (m *Manifest) encode() ([]byte, error) {

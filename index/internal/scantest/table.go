@@ -13,36 +13,6 @@ import (
 
 const secondsPerDay = 86400
 
-var tableNames = map[scan.Table]string{
-	scan.Journeys: "journeys", scan.StopBoardings: "stop_boardings", scan.JourneyLoad: "journey_load",
-	scan.TripLegs: "trip_legs", scan.ODCounts: "od_counts", scan.TransferCounts: "transfer_counts",
-}
-
-var columnNames = [scan.ColumnCount][]string{
-	scan.ServiceDate:       {"service_date"},
-	scan.Route:             {"route_id", "origin_route_id", "to_route_id"},
-	scan.Direction:         {"direction_id"},
-	scan.Line:              {"line_id", "origin_line_id", "to_line_id"},
-	scan.JourneyNo:         {"journey_no", "origin_journey_no", "to_journey_no"},
-	scan.GTFSTrip:          {"gtfs_trip_id"},
-	scan.StopPosition:      {"stop_position", "boarding_position"},
-	scan.Stop:              {"stop_id", "boarding_stop_id", "origin_stop_id", "to_stop_id"},
-	scan.DepartureTime:     {"departure_time"},
-	scan.DepartureHour:     {"departure_hour"},
-	scan.NextStop:          {"next_stop_id"},
-	scan.Boardings:         {"boardings"},
-	scan.Alightings:        {"alightings"},
-	scan.Load:              {"load"},
-	scan.AlightingStop:     {"alighting_stop_id", "destination_stop_id", "from_stop_id"},
-	scan.AlightingLine:     {"destination_line_id", "from_line_id"},
-	scan.AlightingRoute:    {"destination_route_id", "from_route_id"},
-	scan.AlightingPosition: {"alighting_position"},
-	scan.ArrivalTime:       {"arrival_time"},
-	scan.TripNo:            {"trip_no"},
-	scan.LegNo:             {"leg_no"},
-	scan.Passengers:        {"trips", "transfers"},
-}
-
 // Row has a value for each column of its table, and zero for the others.
 type Row [scan.ColumnCount]int64
 
@@ -69,8 +39,11 @@ func Tables(schedule *transit.Schedule, days []*transit.Day, coded *transit.Netw
 		codes[scan.GTFSTripID][id] = int64(i)
 	}
 	all, tables := reference.Tables(schedule, days), map[scan.Table]*Table{}
-	for table, name := range tableNames {
-		tables[table] = codes.table(table, all[name])
+	for table := scan.Journeys; table < scan.TableLimit; table++ {
+		tables[table] = codes.table(table, all[table.String()])
+	}
+	if slices.ContainsFunc(days, func(day *transit.Day) bool { return len(day.Attributes) > 0 }) {
+		addAttributes(tables, days)
 	}
 	return tables
 }
@@ -80,8 +53,11 @@ type codes map[scan.Coding]map[string]int64
 func (c codes) table(table scan.Table, source reference.Table) *Table {
 	t := &Table{Table: table, Rows: make([]Row, len(source.Rows))}
 	for _, column := range source.Columns {
-		named := func(names []string) bool { return slices.Contains(names, column.Name) }
-		t.Columns = append(t.Columns, scan.Column(slices.IndexFunc(columnNames[:], named)))
+		for candidate := range scan.ColumnCount {
+			if table.NameOf(candidate) == column.Name {
+				t.Columns = append(t.Columns, candidate)
+			}
+		}
 	}
 	for i, values := range source.Rows {
 		for k, column := range t.Columns {

@@ -41,7 +41,11 @@ type Source struct {
 
 // Put builds and writes the segment of some days, which must ascend by date.
 func Put(w *folder.Writer, source Source, days []*transit.Day) (folder.Segment, error) {
-	p, sections, err := build(source, days)
+	attributes, err := attributeNames(w, days)
+	if err != nil {
+		return folder.Segment{}, err
+	}
+	p, sections, err := build(source, days, attributes)
 	if err != nil {
 		return folder.Segment{}, err
 	}
@@ -54,7 +58,7 @@ func Put(w *folder.Writer, source Source, days []*transit.Day) (folder.Segment, 
 
 func namePart(date transit.Date) string { return date.String() + "_" }
 
-func build(source Source, days []*transit.Day) (p parts, sections []storefile.Section, err error) {
+func build(source Source, days []*transit.Day, attributes []string) (p parts, sections []storefile.Section, err error) {
 	tripOptions, vehicleOptions, err := optionsOf(source.Settings)
 	if err != nil {
 		return p, nil, err
@@ -64,10 +68,10 @@ func build(source Source, days []*transit.Day) (p parts, sections []storefile.Se
 		return p, nil, err
 	}
 	p.network = built.Network
-	var tripData []byte
+	var tripData trips.Sections
 	var vehicleSections []vehicles.Section
 	err = both(func() (err error) {
-		if tripData, err = trips.Build(built, days, tripOptions); err == nil {
+		if tripData, err = trips.Build(built, days, attributes, tripOptions); err == nil {
 			p.trips, err = trips.Open(tripData, p.network)
 		}
 		return err
@@ -78,7 +82,10 @@ func build(source Source, days []*transit.Day) (p parts, sections []storefile.Se
 	if err != nil {
 		return p, nil, err
 	}
-	sections = []storefile.Section{{Name: calendarSection, Data: built.CalendarBytes()}, {Name: tripsSection, Data: tripData}}
+	sections = []storefile.Section{{Name: calendarSection, Data: built.CalendarBytes()}, {Name: tripsSection, Data: tripData.Trips}}
+	if tripData.Attributes != nil {
+		sections = append(sections, storefile.Section{Name: attributesSection, Data: tripData.Attributes})
+	}
 	byName := map[string][]byte{}
 	for _, section := range vehicleSections {
 		sections, byName[section.Name] = append(sections, storefile.Section(section)), section.Data
@@ -111,20 +118,19 @@ func (p parts) describe(file, schedule storefile.Reference) folder.Segment {
 		File: file, Schedule: schedule, Rows: map[string]int64{}, Bounds: map[string][2]int64{},
 		Settings: folder.Settings{PsiSampling: options.PsiSampling, RRRSampling: options.RRRSampling, AcumM: p.vehicles.Form().String()},
 	}
-	for table, name := range tableNames {
-		if holdsTrips(table) {
-			entry.Rows[name] = p.trips.RowCount(table)
-		} else {
-			entry.Rows[name] = p.vehicles.RowCount(table)
+	for table := scan.Journeys; table < scan.TableLimit; table++ {
+		count, bounds := p.vehicles.RowCount, p.vehicles.Bounds
+		if table.HoldsTrips() {
+			count, bounds = p.trips.RowCount, p.trips.Bounds
+		}
+		entry.Rows[table.String()] = count(table)
+		for column, name := range boundedColumns {
+			if table.Has(column) {
+				entry.Bounds[name] = [2]int64{bounds(column).First, bounds(column).Last}
+			}
 		}
 	}
-	pair := func(r scan.Range) [2]int64 { return [2]int64{r.First, r.Last} }
-	for column, name := range vehicleColumnNames {
-		entry.Bounds[name] = pair(p.vehicles.Bounds(column))
-	}
-	for column, name := range tripColumnNames {
-		entry.Bounds[name] = pair(p.trips.Bounds(column))
-	}
+	entry.Attributes = p.trips.AttributeValues()
 	for day := range p.network.DayCount() {
 		entry.Days = append(entry.Days, p.describeDay(day))
 	}

@@ -10,8 +10,6 @@ import (
 	"ridewire/internal/scan"
 )
 
-func holdsTrips(table scan.Table) bool { return table >= scan.TripLegs }
-
 // MayMatch is false if the box's dates or times rule out every row of the table. It reads no mapped memory.
 func (s *Segment) MayMatch(table scan.Table, box scan.Box) bool {
 	for _, condition := range box {
@@ -55,7 +53,7 @@ func (s *Segment) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats
 }
 
 func (s *Segment) scan(ctx context.Context, query *scan.Query, stats *scan.Stats, into *collect.Collector) error {
-	if holdsTrips(query.Table) {
+	if query.Table.HoldsTrips() {
 		x, err := s.trips()
 		if err != nil {
 			return err
@@ -72,7 +70,7 @@ func (s *Segment) scan(ctx context.Context, query *scan.Query, stats *scan.Stats
 // Explain returns the operations that Scan would use. It returns none for a damaged segment, as Scan would use none.
 func (s *Segment) Explain(query *scan.Query) (operations []scan.Operation) {
 	err := s.guard(func() error {
-		if holdsTrips(query.Table) {
+		if query.Table.HoldsTrips() {
 			x, err := s.trips()
 			if err == nil {
 				operations = x.Explain(query)

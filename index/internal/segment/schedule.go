@@ -19,6 +19,7 @@ type Schedule struct {
 	// Decoded returns the schedule that the days of DecodeDays refer to.
 	Decoded func() (*transit.Schedule, error)
 	coded   *network.Schedule
+	shapes  shapes
 }
 
 // shared is a file that stays mapped until its last user has released it.
@@ -49,9 +50,17 @@ func (s *shared) open(dir string, reference storefile.Reference, read func() err
 	return err
 }
 
-// PutSchedule writes a schedule, unless the store has it already.
-func PutSchedule(w *folder.Writer, schedule *network.Compiled) (storefile.Reference, error) {
-	return w.Put("", ".schedule", storefile.Section{Name: scheduleSection, Data: schedule.Bytes()})
+// PutSchedule writes a schedule and the shapes of its lines, unless the store has that already.
+func PutSchedule(w *folder.Writer, schedule *network.Compiled, lines []transit.Line) (storefile.Reference, error) {
+	sections := []storefile.Section{{Name: scheduleSection, Data: schedule.Bytes()}}
+	shapes, err := encodeShapes(lines)
+	if err != nil {
+		return storefile.Reference{}, err
+	}
+	if shapes != nil {
+		sections = append(sections, storefile.Section{Name: shapesSection, Data: shapes})
+	}
+	return w.Put("", ".schedule", sections...)
 }
 
 // OpenSchedule maps a schedule and checks it against its checksum.
@@ -76,12 +85,15 @@ func (s *Schedule) read() error {
 	for trip := range s.GTFSTripIDs {
 		s.GTFSTripIDs[trip] = s.coded.TripID(trip)
 	}
-	return nil
+	return s.readShapes()
 }
 
 func (s *Schedule) decode() (decoded *transit.Schedule, err error) {
 	err = guard(func() error {
 		decoded = s.coded.Decode()
+		for line := range decoded.Lines {
+			decoded.Lines[line].Hops = s.Hops(line)
+		}
 		return nil
 	}, s.File)
 	return decoded, err

@@ -26,18 +26,11 @@ const (
 	tripsSection    = "trips"
 )
 
-// TableLimit is above every scan.Table.
-const TableLimit = scan.TransferCounts + 1
-
-// The manifest's names for tables and columns.
-var (
-	tableNames = map[scan.Table]string{
-		scan.Journeys: "journeys", scan.StopBoardings: "stop_boardings", scan.JourneyLoad: "journey_load",
-		scan.TripLegs: "trip_legs", scan.ODCounts: "od_counts", scan.TransferCounts: "transfer_counts",
-	}
-	vehicleColumnNames = map[scan.Column]string{scan.Boardings: "boardings", scan.Alightings: "alightings", scan.Load: "load"}
-	tripColumnNames    = map[scan.Column]string{scan.TripNo: "trip_no", scan.LegNo: "leg_no", scan.Passengers: "passengers"}
-)
+// boundedColumns are those whose bounds the manifest has, with their names there. The network has the others'.
+var boundedColumns = map[scan.Column]string{
+	scan.Boardings: "boardings", scan.Alightings: "alightings", scan.Load: "load",
+	scan.TripNo: "trip_no", scan.LegNo: "leg_no", scan.Passengers: "passengers",
+}
 
 // Segment is an open segment file. Its schedule must stay open for as long as it does.
 //
@@ -46,7 +39,7 @@ type Segment struct {
 	shared
 	Entry    folder.Segment
 	Schedule *Schedule
-	Rows     [TableLimit]int64
+	Rows     [scan.TableLimit]int64
 	// Bounds are in the segment's own codes.
 	Bounds collect.Bounds
 
@@ -92,24 +85,16 @@ func (s *Segment) readCalendar() error {
 	if !slices.EqualFunc(dates, s.Entry.Days, func(date transit.Date, day folder.Day) bool { return date == day.Date }) {
 		return errors.New("its dates are not those that the manifest lists")
 	}
-	for table, name := range tableNames {
-		s.Rows[table] = s.Entry.Rows[name]
+	for table := range scan.TableLimit {
+		s.Rows[table] = s.Entry.Rows[table.String()]
 	}
 	for column := range scan.ColumnCount {
 		s.Bounds[column] = s.network.Bounds(column)
-		if name := cmp.Or(vehicleColumnNames[column], tripColumnNames[column]); name != "" {
+		if name := boundedColumns[column]; name != "" {
 			s.Bounds[column] = scan.Range{First: s.Entry.Bounds[name][0], Last: s.Entry.Bounds[name][1]}
 		}
 	}
 	return nil
-}
-
-func (s *Segment) openTrips() (*trips.Index, error) {
-	data, err := s.Section(tripsSection)
-	if err != nil {
-		return nil, err
-	}
-	return trips.Open(data, s.network)
 }
 
 func (s *Segment) openVehicles() (*vehicles.Index, error) {

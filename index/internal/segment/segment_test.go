@@ -26,16 +26,16 @@ func TestVerifyLooksPastTheChecksums(t *testing.T) {
 	defer w.Close()
 	city, days := testcity.Small()
 	source := Source{Schedule: must(network.Compile(city)), Settings: folder.Settings{AcumM: "sliced"}}
-	source.Stored = must(PutSchedule(w, source.Schedule))
+	source.Stored = must(PutSchedule(w, source.Schedule, nil))
 	schedule := must(OpenVerifiedSchedule(dir, source.Stored))
 	defer schedule.Release()
 	if err := Verify(dir, must(Put(w, source, days)), schedule); err != nil {
 		t.Fatal(err)
 	}
 
-	p, sections, err := build(source, days)
+	p, sections, err := build(source, days, nil)
 	days[0].Counts = []transit.Count{{Boardings: 50, Load: transit.Absent}}
-	_, others, otherErr := build(source, days)
+	_, others, otherErr := build(source, days, nil)
 	if err := errors.Join(err, otherErr); err != nil {
 		t.Fatal(err)
 	}

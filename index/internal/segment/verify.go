@@ -14,7 +14,7 @@ func OpenVerifiedSchedule(dir string, reference storefile.Reference) (*Schedule,
 	if err != nil {
 		return nil, err
 	}
-	if err := guard(s.coded.Verify, s.File); err != nil {
+	if err := guard(func() error { return errors.Join(s.coded.Verify(), s.verifyShapes()) }, s.File); err != nil {
 		s.Release()
 		return nil, err
 	}

@@ -117,6 +117,24 @@ func (f *File) Section(name string) ([]byte, error) {
 	return nil, Damaged(f.Path, "it has no section %q", name)
 }
 
+// CopySection is Section for a caller that does not guard its reads. It checks the copy, which cannot change.
+func (f *File) CopySection(name string) ([]byte, error) {
+	for _, e := range f.entries {
+		if e.Name != name {
+			continue
+		}
+		err := f.catchFault(func() error {
+			e.padded = append([]byte{}, e.padded...)
+			return e.check(f.Path)
+		})
+		if err != nil {
+			return nil, err
+		}
+		return e.padded[:len(e.Data)], nil
+	}
+	return nil, Damaged(f.Path, "it has no section %q", name)
+}
+
 // Size returns the file's length in bytes.
 func (f *File) Size() int64 { return f.reference.Size }
 

@@ -10,8 +10,14 @@ import (
 	"hash/crc32"
 )
 
-// Format is the version that this code writes, and the newest that it reads.
-const Format = 1
+// The formats. Each only adds to the one before, so a file reads alike in every format that has what it holds.
+const (
+	Format1 = 1
+	// Format2 adds attributes, shapes, attachments, and where each date's ridership came from.
+	Format2 = 2
+	// Format is the version that this code writes, and the newest that it reads.
+	Format = Format2
+)
 
 // ErrDamaged and ErrNewerFormat are wrapped by errors that name the file.
 var (
@@ -76,6 +82,8 @@ func Encode(sections ...Section) ([][]byte, Reference) {
 
 // contents is a file's header, parsed.
 type contents struct {
+	// Format is the version that wrote the file.
+	Format   int
 	checksum uint32
 	entries  []entry
 }
@@ -119,6 +127,9 @@ func checkPreamble(path string, data []byte) error {
 	return nil
 }
 
+// FormatOf returns the format of a file whose header has been checked.
+func FormatOf(data []byte) int { return int(order.Uint32(data[len(magic):])) }
+
 func parse(path string, data []byte) (contents, error) {
 	if err := checkPreamble(path, data); err != nil {
 		return contents{}, err
@@ -131,7 +142,7 @@ func parse(path string, data []byte) (contents, error) {
 	if offset > len(data) || !endsInChecksum(data[:offset]) {
 		return contents{}, Damaged(path, "its header does not match its checksum")
 	}
-	c := contents{checksum: order.Uint32(data[offset-checksumSize:])}
+	c := contents{Format: FormatOf(data), checksum: order.Uint32(data[offset-checksumSize:])}
 	for i := range int(count) {
 		fields := data[entriesStart+i*entrySize:]
 		name, length := string(bytes.TrimRight(fields[:nameSize], "\x00")), order.Uint64(fields[nameSize+checksumSize:])

@@ -166,7 +166,7 @@ var reportQueries = []benchmark{
 }
 
 func BenchmarkReports(b *testing.B) {
-	x := must(Open(must(Build(month().built, month().days, Options{})), month().built.Network))
+	x := must(Open(must(Build(month().built, month().days, nil, Options{})), month().built.Network))
 	for _, m := range reportQueries {
 		b.Run(m.name, func(b *testing.B) { m.measure(b, x) })
 	}
@@ -175,7 +175,7 @@ func BenchmarkReports(b *testing.B) {
 func BenchmarkBuild(b *testing.B) {
 	w, bytes := month(), 0
 	for b.Loop() {
-		bytes = len(must(Build(w.built, w.days, Options{})))
+		bytes = len(must(Build(w.built, w.days, nil, Options{})).Trips)
 	}
 	b.ReportMetric(float64(bytes), "bytes")
 }

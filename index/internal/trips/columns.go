@@ -38,6 +38,21 @@ func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Re
 		widen(dst, r.Leg, 1)
 	case scan.Passengers:
 		fillCounts(dst, r.Passengers)
+	default:
+		// This is out of range, and so fails, for a column that is no attribute.
+		fillAttribute(dst, r.Attributes[column.AttributeNumber()])
+	}
+}
+
+// fillAttribute copies codes, which are all NULL if there are none.
+func fillAttribute(dst []int64, codes []uint16) {
+	for i := range dst {
+		dst[i] = scan.Null
+	}
+	for i, code := range codes {
+		if code != 0 {
+			dst[i] = int64(code) - 1
+		}
 	}
 }
 

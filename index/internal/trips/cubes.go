@@ -3,11 +3,12 @@ package trips
 import (
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/trips/rollup"
+	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
 
 // unitColumns are the columns that each unit determines, at a link's boarding and at its alighting.
-var unitColumns = [...]struct{ boarding, alighting columns }{
+var unitColumns = [...]struct{ boarding, alighting scan.Columns }{
 	rollup.ByRoute: {1 << scan.Route, 1 << scan.AlightingRoute},
 	rollup.ByLine:  {lineColumns, 1<<scan.AlightingRoute | 1<<scan.AlightingLine},
 	rollup.ByStop:  {1 << scan.Stop, 1 << scan.AlightingStop},
@@ -17,16 +18,22 @@ var unitColumns = [...]struct{ boarding, alighting columns }{
 func (q *request) cubeCost(cube *rollup.Cube) float64 {
 	known := unitColumns[cube.Boarding].boarding | unitColumns[cube.Alighting].alighting
 	used := q.read | q.restricted&(boardingColumns|alightingColumns)
+	for column := range (used & scan.Attributes).All() {
+		// An attribute without values is NULL in every cell.
+		if number := column.AttributeNumber(); cube.Attribute == number+1 || q.ttctr.AttributeFields()&ttctr.AttributeField(number) == 0 {
+			known |= 1 << column
+		}
+	}
 	if cube.Days {
 		known |= 1 << scan.ServiceDate
 	}
 	if used&timeColumns != 0 && cube.Seconds > 0 && q.timesAreMultiplesOf(int64(cube.Seconds)) {
 		known |= timeColumns
 	}
-	if q.needsRows || used&^known != 0 || !cube.Days && (q.dayShare < 1 || used.has(scan.DepartureTime)) {
+	if q.needsRows || used&^known != 0 || !cube.Days && (q.dayShare < 1 || used.Has(scan.DepartureTime)) {
 		return never
 	}
-	cells := q.dayShare * float64(cube.Lengths[rollup.DayAxis]*cube.Lengths[rollup.PeriodAxis])
+	cells := q.dayShare * float64(cube.Lengths[rollup.AttributeAxis]*cube.Lengths[rollup.DayAxis]*cube.Lengths[rollup.PeriodAxis])
 	for axis, e := range [...]*end{rollup.BoardingAxis: &q.boarding, rollup.AlightingAxis: &q.alighting} {
 		codes := cube.Lengths[axis]
 		if e.restricted {
@@ -62,7 +69,7 @@ func (q *request) timesAreMultiplesOf(seconds int64) bool {
 	return true
 }
 
-// sliceOf returns the cells of a cube to read. That settles every condition but one on DepartureTime.
+// sliceOf returns the cells of a cube to read. That settles every condition but those on DepartureTime and an attribute.
 func (q *request) sliceOf(cube *rollup.Cube) *rollup.Slice {
 	s := &rollup.Slice{Rows: q.countsRows}
 	for axis, length := range cube.Lengths {
@@ -82,8 +89,9 @@ func (q *request) sliceOf(cube *rollup.Cube) *rollup.Slice {
 	keyed := keyColumns(q.query)
 	s.Axes[rollup.BoardingAxis].Kept = keyed&boardingColumns != 0
 	s.Axes[rollup.AlightingAxis].Kept = keyed&alightingColumns != 0
-	s.Axes[rollup.DayAxis].Kept = keyed.has(scan.ServiceDate) || q.read.has(scan.DepartureTime)
-	s.Axes[rollup.PeriodAxis].Kept = keyed&timeColumns != 0 || q.read.has(scan.DepartureTime)
+	s.Axes[rollup.AttributeAxis].Kept = cube.Attribute > 0 && q.read.Has(scan.Attribute(cube.Attribute-1))
+	s.Axes[rollup.DayAxis].Kept = keyed.Has(scan.ServiceDate) || q.read.Has(scan.DepartureTime)
+	s.Axes[rollup.PeriodAxis].Kept = keyed&timeColumns != 0 || q.read.Has(scan.DepartureTime)
 	return s
 }
 

@@ -28,7 +28,7 @@ func (q *request) selectEnds() {
 		}
 	}
 	if q.restricted&(boardingColumns|1<<scan.GTFSTrip) != 0 {
-		q.boarding = end{true, q.slotsOf(&on, q.restricted.has(scan.GTFSTrip))}
+		q.boarding = end{true, q.slotsOf(&on, q.restricted.Has(scan.GTFSTrip))}
 	}
 	if q.restricted&alightingColumns != 0 {
 		q.alighting = end{true, q.slotsOf(&off, false)}

@@ -31,7 +31,7 @@ func buildNetwork(schedule *transit.Schedule, days []*transit.Day) *network.Buil
 
 func buildIndex(schedule *transit.Schedule, days []*transit.Day, options Options, budget rollup.Budget) *Index {
 	built := buildNetwork(schedule, days)
-	return must(Open(must(build(built, days, options, budget)), built.Network))
+	return must(Open(must(build(built, days, scantest.AttributeNames, options, budget)), built.Network))
 }
 
 func run(t testing.TB, x *Index, q *scan.Query, stats *scan.Stats) [][]int64 {

@@ -2,6 +2,7 @@ package trips
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"ridewire/index/internal/trips/rollup"
@@ -64,10 +65,10 @@ func (q *request) plan() []access {
 		return best
 	}
 	// Every leg's boarding is that of a trip or of a transfer, and so is every leg's alighting.
-	if used&(alightingColumns|1<<scan.ArrivalTime) == 0 || used&(boardingColumns|journeyColumns) == 0 {
+	if used&(alightingColumns|1<<scan.ArrivalTime) == 0 || used&(boardingColumns|journeyColumns|scan.Attributes) == 0 {
 		return cheapest(best, []access{q.planLinks(ttctr.Trips), q.planLinks(ttctr.Transfers)})
 	}
-	if q.read&journeyColumns == 0 {
+	if q.read&(journeyColumns|scan.Attributes) == 0 {
 		return cheapest(best, []access{q.planRides(ttctr.Origin), q.planRides(ttctr.Reboarding)})
 	}
 	return best
@@ -114,8 +115,10 @@ func (q *request) planLinks(link ttctr.Link) access {
 func (q *request) planPaths(link ttctr.Link) access {
 	fields := q.fields()
 	boardings, alightings := q.symbolsOf(&q.boarding, link.Boarding), q.symbolsOf(&q.alighting, link.Alighting)
-	countable := fields&ttctr.NumberField == 0
-	if countable && !q.alighting.restricted && fields&ttctr.AlightingField == 0 {
+	// A range count is in one wavelet matrix: that of the days, or that of one attribute, which has only alightings.
+	attributes := bits.OnesCount16(uint16(fields & ttctr.AttributeFields))
+	countable := fields&ttctr.NumberField == 0 && (attributes == 0 || attributes == 1 && q.days == nil)
+	if countable && attributes == 0 && !q.alighting.restricted && fields&ttctr.AlightingField == 0 {
 		return q.planCount(link.Boarding, boardings, fields&ttctr.BoardingField != 0)
 	}
 	countable = countable && fields&ttctr.BoardingField == 0
@@ -166,10 +169,10 @@ func (q *request) planCount(role ttctr.Role, symbols ttctr.Symbols, bySlot bool)
 	if bySlot {
 		ranges = ttctr.Total(symbols)
 	}
-	if q.days != nil {
+	if q.days != nil || q.read&scan.Attributes != 0 {
 		each += q.costs.rangeCount
 	}
-	if q.read.has(scan.ServiceDate) {
+	if q.read.Has(scan.ServiceDate) {
 		each += float64(q.days.Len()) * q.costs.dayListed
 	}
 	return access{method: count, role: role, rows: q.rowsOf(symbols), cost: float64(ranges) * each}
@@ -231,7 +234,7 @@ func (q *request) operations(a *access) (operations []scan.Operation) {
 	for operation, used := range [scan.OperationCount]bool{
 		scan.PatternSearch:     a.method != readLegs,
 		scan.PsiStep:           legs || a.method == walk || a.method == step && partnerNeeded,
-		scan.WaveletRangeCount: q.days != nil,
+		scan.WaveletRangeCount: q.days != nil || a.method == count && fields&ttctr.AttributeFields != 0,
 		scan.WaveletAccess:     (legs || a.method != count && fields&ttctr.DayField != 0) && (q.days == nil || q.days.Len() > 1),
 	} {
 		if used {

@@ -7,21 +7,16 @@ import (
 	"ridewire/internal/scan"
 )
 
-// columns is a set of columns.
-type columns uint32
-
 const (
-	lineColumns      columns = 1<<scan.Route | 1<<scan.Direction | 1<<scan.Line
-	boardingColumns          = lineColumns | 1<<scan.StopPosition | 1<<scan.Stop
-	alightingColumns columns = 1<<scan.AlightingRoute | 1<<scan.AlightingLine | 1<<scan.AlightingPosition | 1<<scan.AlightingStop
-	timeColumns      columns = 1<<scan.DepartureTime | 1<<scan.DepartureHour | 1<<scan.TimeOfDay
-	journeyColumns           = timeColumns | 1<<scan.JourneyNo | 1<<scan.GTFSTrip | 1<<scan.ArrivalTime
-	tripColumns      columns = 1<<scan.TripNo | 1<<scan.LegNo
+	lineColumns      scan.Columns = 1<<scan.Route | 1<<scan.Direction | 1<<scan.Line
+	boardingColumns               = lineColumns | 1<<scan.StopPosition | 1<<scan.Stop
+	alightingColumns scan.Columns = 1<<scan.AlightingRoute | 1<<scan.AlightingLine | 1<<scan.AlightingPosition | 1<<scan.AlightingStop
+	timeColumns      scan.Columns = 1<<scan.DepartureTime | 1<<scan.DepartureHour | 1<<scan.TimeOfDay
+	journeyColumns                = timeColumns | 1<<scan.JourneyNo | 1<<scan.GTFSTrip | 1<<scan.ArrivalTime
+	tripColumns      scan.Columns = 1<<scan.TripNo | 1<<scan.LegNo
 )
 
-func (c columns) has(column scan.Column) bool { return c&(1<<column) != 0 }
-
-func keyColumns(query *scan.Query) (keyed columns) {
+func keyColumns(query *scan.Query) (keyed scan.Columns) {
 	for _, key := range query.Keys {
 		keyed |= 1 << key.Column
 	}
@@ -42,7 +37,7 @@ type request struct {
 	// residual is the conditions that choosing slots and days does not settle.
 	residual []scan.Condition
 	// read is the columns whose values are needed, and restricted those with a condition.
-	read, restricted columns
+	read, restricted scan.Columns
 	countsRows       bool // of od_counts or transfer_counts
 	// needsRows says that links must be merged into table rows for more than counting those.
 	needsRows bool
@@ -66,12 +61,12 @@ func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request
 		settled |= 1 << scan.DepartureTime
 	}
 	for _, condition := range box {
-		if !settled.has(condition.Column) {
+		if !settled.Has(condition.Column) {
 			q.residual, q.read = append(q.residual, condition), q.read|1<<condition.Column
 		}
 	}
 	q.noteOutputs()
-	if q.days == nil && q.read.has(scan.ServiceDate) {
+	if q.days == nil && q.read.Has(scan.ServiceDate) {
 		q.markDays()
 	}
 	if len(q.daySpans) == 0 || x.TripCount() == 0 {
@@ -93,7 +88,7 @@ func (q *request) noteOutputs() {
 			q.read |= 1 << measure.Column
 		}
 	}
-	q.needsRows = !q.query.Grouped || q.read.has(scan.Passengers)
+	q.needsRows = !q.query.Grouped || q.read.Has(scan.Passengers)
 }
 
 func (q *request) mergesRows() bool {
@@ -114,8 +109,11 @@ func (q *request) fields() (fields ttctr.Fields) {
 	if q.read&alightingColumns != 0 {
 		fields |= ttctr.AlightingField
 	}
-	if q.read.has(scan.ServiceDate) {
+	if q.read.Has(scan.ServiceDate) {
 		fields |= ttctr.DayField
+	}
+	for column := range (q.read & scan.Attributes).All() {
+		fields |= ttctr.AttributeField(column.AttributeNumber()) & q.ttctr.AttributeFields()
 	}
 	return fields
 }

@@ -58,8 +58,8 @@ func (s *scanner) running() bool {
 	return s.ctx.Err() == nil
 }
 
-// hire makes sure that there are so many workers, and gives them a request.
-func (s *scanner) hire(count int, q *request) {
+// prepareWorkers makes sure that there are so many workers, and gives them a request.
+func (s *scanner) prepareWorkers(count int, q *request) {
 	for len(s.workers) < count {
 		w := idleWorkers.Get().(*worker)
 		w.Reset(q.ttctr)
@@ -75,7 +75,7 @@ func (s *scanner) run(q *request, a *access) {
 	if !s.running() {
 		return
 	}
-	s.hire(1, q)
+	s.prepareWorkers(1, q)
 	first := s.workers[0]
 	if a.method == readCube {
 		first.Done[scan.RollUpRead] += int64(a.slice.Cells())
@@ -105,7 +105,7 @@ func (s *scanner) share(q *request, a *access, tasks [][]ttctr.Span) {
 	if q.query.Grouped && a.cost > q.costs.worthSharing {
 		workers = min(parallel.MostWorkers(), len(tasks))
 	}
-	s.hire(workers, q)
+	s.prepareWorkers(workers, q)
 	stride := 1
 	if !q.query.Grouped {
 		stride = scatteringStride(len(tasks))

@@ -33,6 +33,9 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 	for seed, options := range allOptions() {
 		schedule, days := testcity.Awkward(uint64(seed))
 		days = days[:[]int{5, 5, 4, 1, 5}[seed%5]]
+		if seed%2 == 1 {
+			scantest.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
+		}
 		x, random := buildIndex(schedule, days, options, everyRollUp), rand.New(rand.NewPCG(uint64(seed), 7))
 		plain := plainTables(t, x, schedule, days)
 		for _, table := range tables {
@@ -75,6 +78,7 @@ func town(trips int) (*transit.Schedule, []*transit.Day) {
 
 func TestSelectiveQueriesDoLittleWork(t *testing.T) {
 	schedule, days := town(60_000)
+	scantest.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
 	x := buildIndex(schedule, days, Options{}, rollup.DefaultBudget)
 	from, to := is(scan.Stop, int64(x.network.Stops(0)[1])), is(scan.AlightingStop, int64(x.network.Stops(0)[4]))
 	day := is(scan.ServiceDate, int64(days[3].Date))
@@ -85,6 +89,8 @@ func TestSelectiveQueriesDoLittleWork(t *testing.T) {
 	}{
 		"X to Y":            {sumBy(scan.ODCounts, scan.Box{from, to}), []scan.Operation{scan.PatternSearch}, 10},
 		"X to Y on a day":   {sumBy(scan.ODCounts, scan.Box{from, to, day}), []scan.Operation{scan.PatternSearch, scan.WaveletRangeCount}, 20},
+		"X to Y for a fare": {sumBy(scan.ODCounts, scan.Box{from, to, is(scan.Attribute(0), 2)}), []scan.Operation{scan.PatternSearch, scan.WaveletRangeCount}, 20},
+		"by fare":           {sumBy(scan.ODCounts, nil, scan.Attribute(0)), []scan.Operation{scan.PatternSearch, scan.WaveletRangeCount}, 4},
 		"boardings at X":    {sumBy(scan.TripLegs, scan.Box{from, day}), []scan.Operation{scan.PatternSearch, scan.WaveletRangeCount}, 4},
 		"from X":            {sumBy(scan.ODCounts, scan.Box{from}, scan.AlightingStop, scan.Line), []scan.Operation{scan.PatternSearch, scan.PsiStep}, 3000},
 		"by route on a day": {sumBy(scan.ODCounts, scan.Box{day}, scan.Route), []scan.Operation{scan.RollUpRead}, 100},

@@ -53,11 +53,11 @@ func NarrowToTop(parts []Part, top *scan.Top, stats *scan.Stats) bool {
 	return false
 }
 
-const pairColumns columns = 1<<scan.Stop | 1<<scan.AlightingStop
+const pairColumns scan.Columns = 1<<scan.Stop | 1<<scan.AlightingStop
 
 // AsksForBusiestPairs reports whether a query with a top, which may be nil, is of the kind that NarrowToTop is for.
 func AsksForBusiestPairs(query *scan.Query, top *scan.Top) bool {
-	return top != nil && query.Table >= scan.ODCounts && keyColumns(query) == pairColumns && top.N > 0 && top.N <= 1<<16 &&
+	return top != nil && query.Table.HoldsTrips() && query.Table != scan.TripLegs && keyColumns(query) == pairColumns && top.N > 0 && top.N <= 1<<16 &&
 		query.Measures[top.Measure] == scan.Measure{Function: scan.Sum, Column: scan.Passengers}
 }
 
@@ -129,7 +129,7 @@ func (p *Part) narrow(pairs []contender) {
 	narrowed := *p.Query
 	narrowed.Where, narrowed.Top = nil, nil
 	for _, box := range p.Query.Where {
-		dates := slices.Clip(slices.DeleteFunc(slices.Clone(box), func(c scan.Condition) bool { return pairColumns.has(c.Column) }))
+		dates := slices.Clip(slices.DeleteFunc(slices.Clone(box), func(c scan.Condition) bool { return pairColumns.Has(c.Column) }))
 		for _, pair := range pairs {
 			boarding, hasBoarding := p.own(pair.Boarding)
 			if alighting, hasAlighting := p.own(pair.Alighting); hasBoarding && hasAlighting {

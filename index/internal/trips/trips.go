@@ -54,42 +54,55 @@ type Index struct {
 // links are in the order of their roll-ups. A link's index is its Boarding role.
 var links = [...]ttctr.Link{ttctr.Trips, ttctr.Transfers}
 
-// Build returns the bytes of the trips of the days that a network was built from.
-func Build(built *network.Built, days []*transit.Day, options Options) ([]byte, error) {
-	return build(built, days, options, rollup.DefaultBudget)
+// Sections are the bytes of a segment's trips.
+type Sections struct {
+	Trips      []byte
+	Attributes []byte // nil unless a leg has a value of one
 }
 
-func build(built *network.Built, days []*transit.Day, options Options, budget rollup.Budget) ([]byte, error) {
+// Build returns the trips of the days that a network was built from. The days' attributes must be among those named,
+// whose places are their numbers.
+func Build(built *network.Built, days []*transit.Day, attributes []string, options Options) (Sections, error) {
+	return build(built, days, attributes, options, rollup.DefaultBudget)
+}
+
+func build(built *network.Built, days []*transit.Day, attributes []string, options Options, budget rollup.Budget) (Sections, error) {
 	if err := options.Check(); err != nil {
-		return nil, err
+		return Sections{}, err
 	}
-	draft, err := ttctr.Sort(built, days)
+	draft, err := ttctr.Sort(built, days, attributes...)
 	if err != nil {
-		return nil, err
+		return Sections{}, err
 	}
-	var w pack.Writer
-	draft.Write(&w, ttctr.Options{PsiSampling: cmp.Or(options.PsiSampling, 32), RRRSampling: options.RRRSampling})
-	r := pack.NewReader(w.Bytes())
-	x := ttctr.Read(r, built.Network)
+	var tripData, attributeData pack.Writer
+	form := ttctr.Options{PsiSampling: cmp.Or(options.PsiSampling, 32), RRRSampling: options.RRRSampling}
+	draft.Write(&tripData, form)
+	r := pack.NewReader(tripData.Bytes())
+	x := &Index{ttctr: ttctr.Read(r, built.Network)}
+	if r.Finish() == nil && draft.HasAttributes() {
+		draft.WriteAttributes(&attributeData, attributes, form)
+		r = pack.NewReader(attributeData.Bytes())
+		x.ttctr.ReadAttributes(r)
+	}
 	if err := r.Finish(); err != nil {
-		return nil, err
+		return Sections{}, err
 	}
-	var summaries [len(links)]*rollup.Summary
 	var workers sync.WaitGroup
 	for i, link := range links {
-		workers.Go(func() { summaries[i] = rollup.Summarize(x, link, budget) })
+		workers.Go(func() { x.summaries[i] = rollup.Summarize(x.ttctr, link, budget) })
 	}
 	workers.Wait()
-	for _, summary := range summaries {
-		summary.Write(&w)
+	for _, summary := range x.summaries {
+		summary.Write(&tripData)
+		summary.WriteAttributes(&attributeData, x.ttctr)
 	}
-	return w.Bytes(), nil
+	return Sections{tripData.Bytes(), attributeData.Bytes()}, nil
 }
 
 // Open reads, in place, what Build made for the same network.
-func Open(data []byte, n *network.Network) (_ *Index, err error) {
+func Open(sections Sections, n *network.Network) (_ *Index, err error) {
 	defer reportUnreadable(&err)
-	r := pack.NewReader(data)
+	r := pack.NewReader(sections.Trips)
 	x := &Index{ttctr: ttctr.Read(r, n), network: n, costs: usualCosts}
 	if r.Err() != nil {
 		return nil, fmt.Errorf("trips: %w", r.Err())
@@ -99,14 +112,33 @@ func Open(data []byte, n *network.Network) (_ *Index, err error) {
 	}
 	for i, name := range []string{"trip roll-ups", "transfer roll-ups"} {
 		start := r.Offset()
-		x.summaries[i] = rollup.Read(r, n)
+		x.summaries[i] = rollup.Read(r, x.ttctr)
 		x.sizes = append(x.sizes, Size{name, r.Offset() - start, true})
 	}
 	if err := r.Finish(); err != nil {
 		return nil, fmt.Errorf("trips: %w", err)
 	}
-	return x, nil
+	if sections.Attributes == nil {
+		return x, nil
+	}
+	return x, x.readAttributes(pack.NewReader(sections.Attributes))
 }
+
+func (x *Index) readAttributes(r *pack.Reader) error {
+	x.ttctr.ReadAttributes(r)
+	codeBytes := r.Offset()
+	for _, summary := range x.summaries {
+		summary.ReadAttributes(r, x.ttctr)
+	}
+	x.sizes = append(x.sizes, Size{Name: "attributes", Bytes: codeBytes}, Size{"attribute roll-ups", r.Offset() - codeBytes, true})
+	if err := r.Finish(); err != nil {
+		return fmt.Errorf("attributes: %w", err)
+	}
+	return nil
+}
+
+// AttributeValues returns the sorted values of each attribute, as far as the last that has any.
+func (x *Index) AttributeValues() [][]string { return x.ttctr.AttributeValues() }
 
 // Options returns what the index was built with.
 func (x *Index) Options() Options { return Options(x.ttctr.Options()) }
@@ -149,7 +181,7 @@ func (x *Index) Bounds(column scan.Column) scan.Range {
 	}
 }
 
-// DecodeDay fills in the Legs and TripEnds of a day that the network has decoded.
+// DecodeDay fills in the Legs, TripEnds and Attributes of a day that the network has decoded.
 func (x *Index) DecodeDay(day int, decoded *network.DecodedDay) { x.ttctr.DecodeDay(day, decoded) }
 
 // Verify checks the index's invariants, and that the roll-ups are the sums of its trips.
@@ -160,8 +192,10 @@ func (x *Index) Verify() (err error) {
 	}
 	for i, link := range links {
 		var stored, computed pack.Writer
-		x.summaries[i].Write(&stored)
-		x.summaries[i].Recompute(x.ttctr, link).Write(&computed)
+		for w, summary := range map[*pack.Writer]*rollup.Summary{&stored: x.summaries[i], &computed: x.summaries[i].Recompute(x.ttctr, link)} {
+			summary.Write(w)
+			summary.WriteAttributes(w, x.ttctr)
+		}
 		if !bytes.Equal(stored.Bytes(), computed.Bytes()) {
 			return errors.New("the roll-ups are not the sums of the trips")
 		}

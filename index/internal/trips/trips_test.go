@@ -16,11 +16,18 @@ import (
 
 // describeTrips returns a day's trips in words that do not depend on the schedule's numbering, sorted.
 func describeTrips(schedule *transit.Schedule, day *transit.Day) (trips []string) {
+	legNumber := 0
 	for trip := range day.TripEnds {
 		var text []byte
 		for _, leg := range day.Trip(trip) {
 			run := schedule.Runs[day.Journeys[leg.Journey]]
 			text = fmt.Appendln(text, run.GTFSTripID, run.Start, leg.Boarding, leg.Alighting)
+			for _, a := range day.Attributes {
+				if code := a.Codes[legNumber]; code > 0 {
+					text = fmt.Appendln(text, a.Name, a.Values[code-1])
+				}
+			}
+			legNumber++
 		}
 		trips = append(trips, string(text))
 	}
@@ -48,6 +55,7 @@ func checkDecoding(t *testing.T, x *Index, schedule *transit.Schedule, days []*t
 func TestEverySettingGivesTheTripsBack(t *testing.T) {
 	for seed, options := range allOptions() {
 		schedule, days := testcity.Awkward(uint64(seed))
+		scantest.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
 		x := buildIndex(schedule, days, options, everyRollUp)
 		checkDecoding(t, x, schedule, days)
 		if x.Options() != options {
@@ -101,16 +109,24 @@ func TestASegmentMayHaveNoTrips(t *testing.T) {
 func TestTheOrderOfTripsDoesNotChangeTheBytes(t *testing.T) {
 	schedule, days := testcity.Awkward(2)
 	built := buildNetwork(schedule, days)
-	want := must(Build(built, days, Options{}))
+	scantest.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
+	want := must(Build(built, days, scantest.AttributeNames, Options{}))
 	for i, day := range days {
 		shuffled := &transit.Day{Date: day.Date, Journeys: day.Journeys}
+		for _, a := range day.Attributes {
+			shuffled.Attributes = append(shuffled.Attributes, transit.Attribute{Name: a.Name, Values: a.Values})
+		}
 		for _, trip := range rand.New(rand.NewPCG(1, 1)).Perm(len(day.TripEnds)) {
 			shuffled.Legs = append(shuffled.Legs, day.Trip(trip)...)
+			for k, a := range day.Attributes {
+				end := int(day.TripEnds[trip])
+				shuffled.Attributes[k].Codes = append(shuffled.Attributes[k].Codes, a.Codes[end-len(day.Trip(trip)):end]...)
+			}
 			shuffled.TripEnds = append(shuffled.TripEnds, uint32(len(shuffled.Legs)))
 		}
 		days[i] = shuffled
 	}
-	if !bytes.Equal(must(Build(built, days, Options{})), want) {
+	if got := must(Build(built, days, scantest.AttributeNames, Options{})); !bytes.Equal(got.Trips, want.Trips) || !bytes.Equal(got.Attributes, want.Attributes) {
 		t.Error("the bytes differ")
 	}
 }
@@ -128,7 +144,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		schedule, days := testcity.Awkward(1)
 		var options Options
 		spoil(days[0], &options)
-		if _, err := Build(buildNetwork(schedule, days), days, options); err == nil {
+		if _, err := Build(buildNetwork(schedule, days), days, nil, options); err == nil {
 			t.Errorf("%s: no error", name)
 		}
 	}
@@ -137,16 +153,16 @@ func TestBadInputIsRefused(t *testing.T) {
 func TestDamageNeverCrashesAndIsMostlyFound(t *testing.T) {
 	schedule, days := testcity.Awkward(1)
 	built, random := buildNetwork(schedule, days), rand.New(rand.NewPCG(1, 1))
-	sound := must(Build(built, days, Options{RRRSampling: 32}))
+	sound := must(Build(built, days, nil, Options{RRRSampling: 32})).Trips
 	const tries = 400
 	found := 0
 	for range tries {
-		if _, err := Open(sound[:random.IntN(len(sound))], built.Network); err == nil {
+		if _, err := Open(Sections{Trips: sound[:random.IntN(len(sound))]}, built.Network); err == nil {
 			t.Fatal("truncated bytes were opened")
 		}
 		damaged := bytes.Clone(sound)
 		damaged[random.IntN(len(damaged))] ^= 1 << random.IntN(8)
-		if x, err := Open(damaged, built.Network); err != nil || x.Verify() != nil {
+		if x, err := Open(Sections{Trips: damaged}, built.Network); err != nil || x.Verify() != nil {
 			found++
 		}
 	}

@@ -47,13 +47,13 @@ func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) 
 	case walk:
 		w.Walk(links[a.role], rows, selection)
 	case readLegs:
-		w.ReadLegs(rows, q.days)
+		w.ReadLegs(rows, q.days, selection.Fields)
 	case readLegsAt:
-		w.ReadLegsAt(a.role, rows, q.days)
+		w.ReadLegsAt(a.role, rows, q.days, selection.Fields)
 	}
 	if a.method == readLegs || a.method == readLegsAt {
 		for _, condition := range q.box {
-			if (boardingColumns | alightingColumns).has(condition.Column) {
+			if (boardingColumns | alightingColumns).Has(condition.Column) {
 				w.keepIf(condition)
 			}
 		}
@@ -65,10 +65,10 @@ func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) 
 	}
 	if q.mergesRows() {
 		w.Merge()
-	} else if (a.method == step || a.method == walk) && selection.Fields&ttctr.DayField == 0 {
+	} else if (a.method == step || a.method == walk) && selection.Fields&(ttctr.DayField|ttctr.AttributeFields) == 0 {
 		w.Collapse()
 	}
-	return w.finish(scan.Passengers)
+	return w.finish(1 << scan.Passengers)
 }
 
 func (w *worker) keepIf(condition scan.Condition) {
@@ -78,13 +78,13 @@ func (w *worker) keepIf(condition scan.Condition) {
 }
 
 // deliver hands on a batch of a cube's totals.
-func (w *worker) deliver() bool { return w.finish(scan.DepartureTime) }
+func (w *worker) deliver() bool { return w.finish(1<<scan.DepartureTime | scan.Attributes) }
 
-// finish checks the residual condition on one last column, hands on the batch, and reports whether to go on.
-func (w *worker) finish(last scan.Column) bool {
+// finish checks the residual conditions on some last columns, hands on the batch, and reports whether to go on.
+func (w *worker) finish(last scan.Columns) bool {
 	q := w.request
 	for _, condition := range q.residual {
-		if condition.Column == last {
+		if last.Has(condition.Column) {
 			w.keepIf(condition)
 		}
 	}

@@ -53,7 +53,7 @@ func (w *worker) appendJourneys(moments []moment, day int) []moment {
 // setJourneyMoments gives the grid a moment for each row, or only for each entry if no key tells days apart.
 func (w *worker) setJourneyMoments() {
 	g, days := &w.grid, w.plan.dayRange()
-	if !w.plan.keys.meets(dayColumns) {
+	if !w.plan.keys.Meets(dayColumns) {
 		g.moments = append(g.moments[:0], w.cells.entries...)
 		return
 	}
@@ -67,13 +67,13 @@ func (w *worker) timeEntries() {
 	c, g, positions := &w.cells, &w.grid, w.selection.positions
 	entries := len(c.entries)
 	c.seconds, c.steps = resized(c.seconds, entries*len(positions)), resized(c.steps, entries*len(positions))
-	if w.plan.reads().meets(timeColumns) {
+	if w.plan.reads().Meets(timeColumns) {
 		for k, entry := range c.entries {
 			w.net.Departures(c.seconds[k:], entries, int(entry.run), positions)
 		}
 	}
 	clock, entryStride := g.clock(), 0
-	if w.plan.keys.meets(journeyColumns) {
+	if w.plan.keys.Meets(journeyColumns) {
 		entryStride = g.momentStride()
 	}
 	for i := range positions {
@@ -96,9 +96,9 @@ func (w *worker) place(part dayPart, block int) placedPart {
 	s, g, keys := &w.selection, &w.grid, w.plan.keys
 	firstEntry, firstRow := int(w.cells.firstEntries[part.day-w.plan.days[0].Start]), int(w.net.FirstRows(s.line)[part.day])
 	placed := placedPart{dayPart: part, entry: firstEntry + block*acumm.BlockRows - firstRow}
-	if !keys.meets(journeyColumns) {
+	if !keys.Meets(journeyColumns) {
 		placed.offset = g.dayOffset(part.day)
-	} else if keys.meets(dayColumns) {
+	} else if keys.Meets(dayColumns) {
 		placed.offset = (firstRow - s.rows.Start - firstEntry) * g.momentStride()
 	}
 	return placed
@@ -139,7 +139,7 @@ func (w *worker) groupCells() {
 func (w *worker) decodeLanes(mask uint64) {
 	for i := range w.lanes {
 		switch values := &w.cells.values[i]; {
-		case !w.plan.reads().has(scan.Boardings + scan.Column(i)):
+		case !w.plan.reads().Has(scan.Boardings + scan.Column(i)):
 		case mask&(mask-1) == 0:
 			values[bits.TrailingZeros64(mask)], _ = w.lanes[i].First(mask)
 		default:

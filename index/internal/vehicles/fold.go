@@ -26,11 +26,11 @@ const shortestFoldedTime = 600
 func (w *worker) chooseFold() fold {
 	p, s := w.plan, &w.selection
 	switch {
-	case len(p.valueKeys) > 0 || p.measured.has(scan.DepartureTime):
+	case len(p.valueKeys) > 0 || p.measured.Has(scan.DepartureTime):
 		return noFold
-	case !p.keys.meets(positionColumns) && len(s.positions) >= 8 && (p.timeUnit == 0 || p.timeUnit >= shortestFoldedTime):
+	case !p.keys.Meets(positionColumns) && len(s.positions) >= 8 && (p.timeUnit == 0 || p.timeUnit >= shortestFoldedTime):
 		return foldPositions
-	case !p.keys.meets(dayColumns) && s.rows.Len()*p.dayCount >= 2*len(w.cells.entries)*p.dayRange().Len():
+	case !p.keys.Meets(dayColumns) && s.rows.Len()*p.dayCount >= 2*len(w.cells.entries)*p.dayRange().Len():
 		return foldDays
 	default:
 		return noFold
@@ -66,7 +66,7 @@ func (w *worker) foldBlock(block int, parts []placedPart) {
 	var pending uint64
 	for i := range w.selection.positions {
 		if mask := w.read(i, block); mask != 0 {
-			if negative := mask & w.lanes[scan.Load-scan.Boardings].Negative(); negative != 0 && w.plan.measured.has(scan.Load) {
+			if negative := mask & w.lanes[scan.Load-scan.Boardings].Negative(); negative != 0 && w.plan.measured.Has(scan.Load) {
 				w.addCells(i, negative, parts)
 				mask &^= negative
 			}

@@ -121,7 +121,7 @@ func combine(function scan.Function, a, b int64) int64 {
 // groupedDays returns the plan's range of days, or just the first if no key tells days apart.
 func (p *plan) groupedDays() network.Span {
 	days := p.dayRange()
-	if !p.keys.meets(dayColumns) {
+	if !p.keys.Meets(dayColumns) {
 		days.End = days.Start + 1
 	}
 	return days
@@ -157,7 +157,7 @@ func (x *Index) timeAxis(p *plan) axis {
 	switch {
 	case p.timeUnit == 0:
 		return singleStep
-	case p.keys.has(scan.DepartureTime):
+	case p.keys.Has(scan.DepartureTime):
 		return axisOver(x.timesOf(p.dayRange()), p.timeUnit)
 	default:
 		return axisOver(scan.Range{Last: secondsPerDay - 1}, p.timeUnit)
@@ -182,7 +182,7 @@ type clock struct {
 
 func (g *grid) clock() clock {
 	c := clock{g.times.first, secondsPerDay, (1<<63-1)/uint64(g.times.step) + 1, g.values.count}
-	if g.shape.keys.has(scan.DepartureTime) {
+	if g.shape.keys.Has(scan.DepartureTime) {
 		c.wrapFrom = math.MaxInt64
 	}
 	if g.times.count == 1 {
@@ -218,19 +218,19 @@ func (w *worker) prepareGrid() bool {
 		return true
 	}
 	w.flushGrid()
-	if p.keys.meets(journeyColumns) {
+	if p.keys.Meets(journeyColumns) {
 		w.setJourneyMoments()
 	} else {
 		g.setDays(p)
 	}
 	g.slots = g.slots[:0]
 	for _, position := range s.positions {
-		if g.slots = append(g.slots, int32(w.net.FirstSlot(s.line))+position); !p.keys.meets(positionColumns) {
+		if g.slots = append(g.slots, int32(w.net.FirstSlot(s.line))+position); !p.keys.Meets(positionColumns) {
 			break
 		}
 	}
 	g.times, g.values = w.timeAxis(p), w.valueAxis(p.shape)
-	shared, rows := !p.keys.meets(lineColumns|positionColumns|journeyColumns), float64(s.rows.Len()*len(s.positions))
+	shared, rows := !p.keys.Meets(lineColumns|positionColumns|journeyColumns), float64(s.rows.Len()*len(s.positions))
 	if shared {
 		rows = p.rows
 	}

@@ -68,9 +68,9 @@ func (o *output) writeKey(column []int64, key scan.Key) {
 	switch {
 	case isValue(key.Column):
 		copy(column, o.cells[key.Column-scan.Boardings][:])
-	case timeColumns.has(key.Column):
+	case timeColumns.Has(key.Column):
 		o.writeTimes(column, key)
-	case (lineColumns | positionColumns).has(key.Column):
+	case (lineColumns | positionColumns).Has(key.Column):
 		o.writePlaces(column, key.Column)
 	default:
 		o.writeMoments(column, key.Column)

@@ -41,7 +41,7 @@ const (
 type plan struct {
 	*shape
 	box        scan.Box
-	conditions columnSet
+	conditions scan.Columns
 	values     []scan.Condition // those on Boardings, Alightings and Load
 	filter     *network.Filter
 	days       []network.Span
@@ -124,11 +124,11 @@ func (x *Index) choose(p *plan) {
 	switch {
 	case !p.Grouped || len(p.valueKeys) > 1:
 		p.method, p.cost = byRows, cells*rowCost
-	case p.keys.meets(timeColumns | journeyColumns):
+	case p.keys.Meets(timeColumns | journeyColumns):
 		p.method, p.cost = byCells, cells*cellCost
 	default:
 		p.method, p.cost = byMasks, blocks*blockCost
-		if p.onlySums && !(p.keys | p.conditions).meets(matrixColumns) {
+		if p.onlySums && !(p.keys | p.conditions).Meets(matrixColumns) {
 			cost := p.rangeCount(slots) * rangeCost
 			if cost > trivialCost && p.filter.DependsOnTime() {
 				cost += slots * searchCost
@@ -153,7 +153,7 @@ func (x *Index) estimate(p *plan) (slots, cells float64) {
 	}
 	selected := slotCount
 	for _, condition := range p.box {
-		if positionColumns.has(condition.Column) {
+		if positionColumns.Has(condition.Column) {
 			selected = min(selected, x.slotsAllowed(condition, len(p.lines)))
 		}
 	}
@@ -178,10 +178,10 @@ func (x *Index) slotsAllowed(condition scan.Condition, lines int) (slots int) {
 // rangeCount returns about how many windows byRanges would sum.
 func (p *plan) rangeCount(slots float64) float64 {
 	across, down := float64(len(p.lines)), float64(len(p.days))
-	if (p.keys | p.conditions).meets(positionColumns) || p.filter.DependsOnTime() || p.measured.has(scan.Load) {
+	if (p.keys | p.conditions).Meets(positionColumns) || p.filter.DependsOnTime() || p.measured.Has(scan.Load) {
 		across = slots
 	}
-	if p.keys.meets(dayColumns) || !p.filter.SelectsWholeDays() {
+	if p.keys.Meets(dayColumns) || !p.filter.SelectsWholeDays() {
 		down = float64(p.dayCount)
 	}
 	return across * down
@@ -192,7 +192,7 @@ func (p *plan) operations() []scan.Operation {
 	switch {
 	case p.method == byRollUp:
 		return []scan.Operation{scan.RollUpRead}
-	case !(p.reads() | p.conditions).meets(matrixColumns):
+	case !(p.reads() | p.conditions).Meets(matrixColumns):
 		return []scan.Operation{scan.ScheduleRead}
 	case p.method == byRanges:
 		return []scan.Operation{scan.ScheduleRead, scan.CountRange}

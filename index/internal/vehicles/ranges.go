@@ -8,7 +8,7 @@ import (
 // sumRanges aggregates the selected line as windows of consecutive journeys by consecutive positions.
 func (w *worker) sumRanges() {
 	p, positions := w.plan, w.selection.positions
-	apart := p.keys.meets(positionColumns) || p.filter.DependsOnTime()
+	apart := p.keys.Meets(positionColumns) || p.filter.DependsOnTime()
 	var journeys []network.Span
 	for i := 0; i < len(positions); {
 		end := i + 1

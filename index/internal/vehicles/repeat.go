@@ -9,8 +9,8 @@ import (
 // canRepeatDays reports whether a large plan reads only the schedule, so that days with the same timetables have
 // the same groups but for their date.
 func (p *plan) canRepeatDays() bool {
-	return p.method == byCells && p.cost > workerCost && p.Top == nil && p.keys.meets(dayColumns) && !p.filter.CutsDays() &&
-		!(p.keys | p.conditions).meets(matrixColumns) && p.measured == 0
+	return p.method == byCells && p.cost > workerCost && p.Top == nil && p.keys.Meets(dayColumns) && !p.filter.CutsDays() &&
+		!(p.keys | p.conditions).Meets(matrixColumns) && p.measured == 0
 }
 
 // repeatDays scans one of each set of like days, and writes its groups out for each day of the set.

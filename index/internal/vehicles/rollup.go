@@ -44,7 +44,7 @@ const (
 )
 
 // placeColumns has the columns that each kind of place determines.
-var placeColumns = [...]columnSet{eachLine: lineColumns, eachStop: 1 << scan.Stop, eachSlot: lineColumns | positionColumns}
+var placeColumns = [...]scan.Columns{eachLine: lineColumns, eachStop: 1 << scan.Stop, eachSlot: lineColumns | positionColumns}
 
 type dayGrouping uint8
 
@@ -193,7 +193,7 @@ func (d design) valid() bool {
 	unknown := func(m scan.Measure) bool {
 		return m.Function > scan.Max || m.Function == scan.Count || !isValue(m.Column) && m.Column != scan.DepartureTime
 	}
-	return d.table >= scan.Journeys && d.table <= scan.JourneyLoad && d.place <= eachSlot && d.days <= eachDay &&
+	return d.table > 0 && d.table < scan.TableLimit && !d.table.HoldsTrips() && d.place <= eachSlot && d.days <= eachDay &&
 		(d.timeUnit == 0 || d.timeUnit > 0 && secondsPerDay%d.timeUnit == 0) && (d.value == noValue || isValue(d.value)) &&
 		len(d.measures) > 0 && d.measures[0].Function == scan.Count && !slices.ContainsFunc(d.measures[1:], unknown)
 }

@@ -213,7 +213,7 @@ func (b *rollUpBuilder) partOf(key scan.Column, value int64) int {
 			cell -= b.cell(0, int(value*secondsPerDay/b.timeUnit), 0)
 		}
 		return cell
-	case timeColumns.has(key):
+	case timeColumns.Has(key):
 		return b.cell(0, b.times.index(value), 0)
 	case isValue(key):
 		return b.cell(0, 0, b.values.index(value))

@@ -61,7 +61,7 @@ func (r *rollUp) hasColumnsOf(p *plan) bool {
 	switch {
 	case (p.keys|p.conditions)&^known != 0:
 		return false
-	case r.days != eachDay && (p.keys.meets(dayColumns) || p.filter.CutsDays()):
+	case r.days != eachDay && (p.keys.Meets(dayColumns) || p.filter.CutsDays()):
 		return false
 	case r.timeUnit == 0 && (p.timeUnit > 0 || p.filter.DependsOnTime()):
 		return false
@@ -200,7 +200,7 @@ func (w *worker) readRollUp(chunk int) {
 		totals = append(totals, r.totalsOf(measure))
 	}
 	// The roll-up's times may reach further than those of the selected days, but have no rows there.
-	clock, timed := g.clock(), g.times.count > 1 && p.keys.has(scan.DepartureTime)
+	clock, timed := g.clock(), g.times.count > 1 && p.keys.Has(scan.DepartureTime)
 	for _, layer := range r.layers {
 		if timed && (layer.seconds < g.times.first || layer.seconds >= g.times.at(g.times.count)) {
 			continue
@@ -229,7 +229,7 @@ func (w *worker) groupPlaces(slots []int32) []int32 {
 	offsets := resized(w.cells.steps, len(slots))
 	w.cells.steps, g.slots = offsets, g.slots[:0]
 	for i, slot := range slots {
-		if i == 0 || keys != 0 && (keys.meets(positionColumns) || !w.sameLineKeys(slots[i-1], slot)) {
+		if i == 0 || keys != 0 && (keys.Meets(positionColumns) || !w.sameLineKeys(slots[i-1], slot)) {
 			g.slots = append(g.slots, slot)
 		}
 		offsets[i] = int32((len(g.slots) - 1) * g.slotStride())

@@ -117,14 +117,14 @@ func (w *worker) writeLanes(moments *[acumm.BlockRows]moment, position int, mask
 		var first, end int
 		first, end, mask = nextLanes(mask)
 		for i := range o.cells {
-			if reads.has(scan.Boardings + scan.Column(i)) {
+			if reads.Has(scan.Boardings + scan.Column(i)) {
 				copy(o.cells[i][o.len:], w.cells.values[i][first:end])
 			}
 		}
 		o.len += copy(o.moments[o.len:], moments[first:end])
 	}
 	for row := start; row < o.len; row++ {
-		if o.slots[row] = slot; reads.meets(timeColumns) {
+		if o.slots[row] = slot; reads.Meets(timeColumns) {
 			o.seconds[row] = w.net.Departure(int(o.moments[row].run), position)
 		}
 	}

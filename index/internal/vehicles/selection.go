@@ -54,7 +54,7 @@ func (w *worker) selectPositions(line int) bool {
 	if len(s.positions) == 0 {
 		return false
 	}
-	if p.Grouped && !p.reads().meets(positionColumns|timeColumns|matrixColumns) && len(p.values) == 0 && !p.filter.DependsOnTime() {
+	if p.Grouped && !p.reads().Meets(positionColumns|timeColumns|matrixColumns) && len(p.values) == 0 && !p.filter.DependsOnTime() {
 		s.weight, s.positions = int64(len(s.positions)), s.positions[:1]
 	}
 	w.matrices = w.Index.matrices(line)
@@ -183,13 +183,13 @@ func (w *worker) read(i, block int) uint64 {
 	}
 	position := int(w.selection.positions[i])
 	w.counts[scan.BlockRead]++
-	if needed.has(scan.Boardings) {
+	if needed.Has(scan.Boardings) {
 		w.lanes[0] = w.matrices.Boardings.Cells(block, position, &w.buffers[0])
 	}
-	if needed.has(scan.Alightings) {
+	if needed.Has(scan.Alightings) {
 		w.lanes[1] = w.matrices.Alightings.Cells(block, position, &w.buffers[1])
 	}
-	if needed.has(scan.Load) {
+	if needed.Has(scan.Load) {
 		w.lanes[2] = w.loads.Loads(block, position)
 	}
 	for _, condition := range p.values {

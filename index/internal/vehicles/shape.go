@@ -11,26 +11,22 @@ const (
 	secondsPerDay  = 24 * secondsPerHour
 )
 
-// columnSet has a bit for each column.
-type columnSet uint32
+// scan.Columns has a bit for each column.
 
 const (
-	lineColumns     columnSet = 1<<scan.Line | 1<<scan.Route | 1<<scan.Direction
-	positionColumns columnSet = 1<<scan.StopPosition | 1<<scan.Stop | 1<<scan.NextStop
-	journeyColumns  columnSet = 1<<scan.JourneyNo | 1<<scan.GTFSTrip
-	dayColumns      columnSet = 1<<scan.ServiceDate | 1<<scan.DepartureTime
-	timeColumns     columnSet = 1<<scan.DepartureTime | 1<<scan.DepartureHour | 1<<scan.TimeOfDay
-	matrixColumns   columnSet = 1<<scan.Boardings | 1<<scan.Alightings | 1<<scan.Load
+	lineColumns     scan.Columns = 1<<scan.Line | 1<<scan.Route | 1<<scan.Direction
+	positionColumns scan.Columns = 1<<scan.StopPosition | 1<<scan.Stop | 1<<scan.NextStop
+	journeyColumns  scan.Columns = 1<<scan.JourneyNo | 1<<scan.GTFSTrip
+	dayColumns      scan.Columns = 1<<scan.ServiceDate | 1<<scan.DepartureTime
+	timeColumns     scan.Columns = 1<<scan.DepartureTime | 1<<scan.DepartureHour | 1<<scan.TimeOfDay
+	matrixColumns   scan.Columns = 1<<scan.Boardings | 1<<scan.Alightings | 1<<scan.Load
 )
-
-func (s columnSet) has(column scan.Column) bool { return s&(1<<column) != 0 }
-func (s columnSet) meets(other columnSet) bool  { return s&other != 0 }
 
 // shape is what a query's keys and measures ask of every box.
 type shape struct {
 	*scan.Query
 	// keys has the columns of Keys, and measured those of the Measures that read one.
-	keys, measured columnSet
+	keys, measured scan.Columns
 	// timeUnit is the longest stretch of seconds within which no key on time changes, or 0 without such a key.
 	timeUnit int64
 	// valueKeys has the distinct keys among Boardings, Alightings and Load.
@@ -44,7 +40,7 @@ func shapeOf(query *scan.Query) *shape {
 		switch {
 		case key.Column == scan.DepartureHour:
 			s.timeUnit = gcd(s.timeUnit, secondsPerHour)
-		case timeColumns.has(key.Column):
+		case timeColumns.Has(key.Column):
 			s.timeUnit = gcd(s.timeUnit, max(key.Bucket, 1))
 		case isValue(key.Column) && !slices.Contains(s.valueKeys, key.Column):
 			s.valueKeys = append(s.valueKeys, key.Column)
@@ -68,7 +64,7 @@ func gcd(a, b int64) int64 {
 }
 
 // reads returns the columns that the result is made from.
-func (s *shape) reads() columnSet { return s.keys | s.measured }
+func (s *shape) reads() scan.Columns { return s.keys | s.measured }
 
 // positionCount returns how many of a line's first positions are in the table.
 func positionCount(table scan.Table, stops int) int {

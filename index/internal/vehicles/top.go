@@ -36,7 +36,7 @@ func (s *shape) onlyMaximum() bool { return len(s.Measures) == 1 && s.Measures[0
 
 // groupsComeWhole reports whether each group is one journey, which is always written out in one part.
 func (s *shape) groupsComeWhole() bool {
-	const journey columnSet = 1<<scan.Line | 1<<scan.ServiceDate | 1<<scan.JourneyNo
+	const journey scan.Columns = 1<<scan.Line | 1<<scan.ServiceDate | 1<<scan.JourneyNo
 	return len(s.Where) == 1 && s.keys&journey == journey && s.keys&^(journey|lineColumns|journeyColumns) == 0
 }
 

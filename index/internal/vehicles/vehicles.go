@@ -54,7 +54,7 @@ type summary struct {
 // valueColumns is the number of columns that the matrices give: Boardings, Alightings and Load.
 const valueColumns = 3
 
-func isValue(column scan.Column) bool { return column >= scan.Boardings && column <= scan.Load }
+func isValue(column scan.Column) bool { return matrixColumns.Has(column) }
 
 func (s *summary) summaryBytes() []byte {
 	var w pack.Writer

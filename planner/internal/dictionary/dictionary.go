@@ -16,31 +16,34 @@ const microsPerSecond = 1_000_000
 // as timestamps, on 1970-01-01, for expressions that ignore the date.
 func Of(snapshot *index.Snapshot, column scan.Column, as *sqltype.Type) Decoder {
 	switch coding := column.Coding(); {
-	case column == scan.Direction:
+	case coding.IsText():
+		values := texts(snapshot, column)
+		return func(code int64) sqltype.Value {
+			if code == scan.Null {
+				return nil
+			}
+			return values[code]
+		}
+	case column.Nullable():
 		return nullable
 	case coding == scan.Seconds || column == scan.TimeOfDay:
 		return seconds
 	case column == scan.DepartureHour && as == sqltype.Timestamp:
 		return hours
-	case coding == scan.Number || coding == scan.Days:
-		return Number
 	default:
-		values := ids(snapshot, coding)
-		return func(code int64) sqltype.Value { return values[code] }
+		return Number
 	}
 }
 
 // Codes returns a range that holds every code of a table's column but Null, and only codes that can be decoded.
 func Codes(snapshot *index.Snapshot, table scan.Table, column scan.Column) scan.Range {
-	switch coding := column.Coding(); {
-	case column == scan.TimeOfDay:
+	switch column {
+	case scan.TimeOfDay:
 		return scan.Range{First: 0, Last: 86400 - 1}
-	case column == scan.DepartureHour:
+	case scan.DepartureHour:
 		return scan.Range{First: 0, Last: 23}
-	case coding == scan.Number || coding == scan.Days || coding == scan.Seconds:
-		return snapshot.Bounds(table, column)
 	default:
-		return scan.Range{First: 0, Last: int64(len(ids(snapshot, coding))) - 1}
+		return snapshot.Bounds(table, column)
 	}
 }
 
@@ -58,14 +61,14 @@ func nullable(code int64) sqltype.Value {
 	return code
 }
 
-type idsKey scan.Coding
+type textsKey scan.Column
 
-// ids returns a coding's ids, boxed once so that decoding allocates nothing.
-func ids(snapshot *index.Snapshot, coding scan.Coding) []sqltype.Value {
-	return snapshot.Memo(idsKey(coding), func() any {
+// texts returns what a column's codes stand for, boxed once so that decoding allocates nothing.
+func texts(snapshot *index.Snapshot, column scan.Column) []sqltype.Value {
+	return snapshot.Memo(textsKey(column), func() any {
 		var values []sqltype.Value
 		network := snapshot.Network()
-		switch coding {
+		switch column.Coding() {
 		case scan.StopID:
 			for i := range network.Stops {
 				values = append(values, network.Stops[i].ID)
@@ -78,10 +81,18 @@ func ids(snapshot *index.Snapshot, coding scan.Coding) []sqltype.Value {
 			for i := range network.Lines {
 				values = append(values, network.Lines[i].ID)
 			}
-		default:
+		case scan.GTFSTripID:
 			for _, id := range snapshot.GTFSTripIDs() {
 				values = append(values, id)
 			}
+		case scan.AttributeValue:
+			if attributes := snapshot.Attributes(); column.AttributeNumber() < len(attributes) {
+				for _, value := range attributes[column.AttributeNumber()].Values {
+					values = append(values, value)
+				}
+			}
+		default:
+			panic("a column's codes are not of text")
 		}
 		return values
 	}).([]sqltype.Value)

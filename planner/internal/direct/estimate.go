@@ -76,7 +76,7 @@ func (x Executor) mostValues(table scan.Table, key scan.Key, box scan.Box) (valu
 	for _, r := range allowed.Intersect(scan.Between(codes.First, codes.Last)) {
 		values += float64((r.Last-r.First+step-1)/step + 1)
 	}
-	if key.Column == scan.Direction && allowed.Contains(scan.Null) {
+	if key.Column.Nullable() && allowed.Contains(scan.Null) {
 		values++
 	}
 	if key.StandIns != nil {

@@ -105,7 +105,7 @@ func (g *grouping) countsEveryRow(call plan.AggregateCall) bool {
 
 func (g *grouping) neverNull(e *plan.Expr) bool {
 	if table, at := g.locate(e); table != nil {
-		return !table.padded && table.plain != nil && !table.is(at, scan.Direction)
+		return !table.padded && table.plain != nil && !table.plain.Query.Keys[at].Column.Nullable()
 	}
 	if e.Relabels() || e.Op == plan.Call && isNumber(e.Type) && slices.Contains([]string{"+", "-", "*"}, e.Func.Name) {
 		return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !g.neverNull(arg) })

@@ -31,7 +31,7 @@ func (g *grouping) mergeAlike(aggregate *plan.Aggregate) {
 			key, column := table.key(at), table.columns[at]
 			codes := dictionary.Codes(g.planner.Snapshot, table.plain.Query.Table, key.Column)
 			count := (codes.Last - codes.First) / max(key.Bucket, 1)
-			if key.Column == scan.Direction || count > maxComputedRows || !g.planner.Eager && 4*count > groups {
+			if key.Column.Nullable() || count > maxComputedRows || !g.planner.Eager && 4*count > groups {
 				continue // trying each value would cost more than it could save
 			}
 			if look, ok := g.lookAt(column, uses); ok {

@@ -28,7 +28,7 @@ func (t tableFilter) codes(source scan.Column) scan.Range {
 func (t tableFilter) domain(source scan.Column) scan.Set {
 	codes := t.codes(source)
 	domain := scan.Between(codes.First, codes.Last)
-	if source == scan.Direction {
+	if source.Nullable() {
 		return domain.Union(scan.SetOf(scan.Null))
 	}
 	return domain
@@ -36,7 +36,7 @@ func (t tableFilter) domain(source scan.Column) scan.Set {
 
 // valuesWhere returns the codes of one column for which a condition on it alone has the given truth.
 func (t tableFilter) valuesWhere(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
-	if e.Op == plan.IsNull && e.Args[0].Op == plan.Ref && c.source != scan.Direction {
+	if e.Op == plan.IsNull && e.Args[0].Op == plan.Ref && !c.source.Nullable() {
 		if truth {
 			return scan.Condition{}, true
 		}
@@ -67,7 +67,7 @@ func (t tableFilter) enumerateValues(e *plan.Expr, truth bool, c tableColumn) (s
 		// The value that fails may be in no row, so the error is left for the rows to raise.
 		return err == nil && t.Context.Context.Err() == nil
 	}
-	ok := c.source != scan.Direction || try(scan.Range{First: scan.Null, Last: scan.Null})
+	ok := !c.source.Nullable() || try(scan.Range{First: scan.Null, Last: scan.Null})
 	for code := floorTo(codes.First, step); ok && code <= codes.Last; code += step {
 		ok = try(scan.Range{First: code, Last: code + step - 1})
 	}
@@ -79,7 +79,7 @@ func floorTo(code, step int64) int64 { return code - (code%step+step)%step }
 // searchValues answers, by binary search, the comparison of constants with something that rises with the column.
 func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
 	operand, comparison, constants, ok := comparedWithConstants(e)
-	if !ok || c.source == scan.Direction {
+	if !ok || c.source.Nullable() {
 		return scan.Condition{}, false
 	}
 	source, ok := t.risesWith(operand, c.source, constants)

@@ -53,6 +53,8 @@ type Shape struct {
 	Days                bool
 	// Seconds is the length of the periods that departures are told apart by, or 0.
 	Seconds int
+	// Attribute is one more than the number of the attribute whose codes are told apart, or 0.
+	Attribute int
 }
 
 const (
@@ -74,17 +76,33 @@ var usefulShapes = []Shape{
 	{Boarding: ByRoute, Alighting: ByRoute},
 }
 
+// attributeShapes are tried for each attribute. Its codes multiply the cells, so these have fewer axes.
+var attributeShapes = []Shape{
+	{Days: true, Seconds: hour},
+	{Boarding: ByLine, Days: true},
+	{Boarding: ByLine, Seconds: hour},
+	{Boarding: ByLine},
+	{Boarding: ByStop},
+	{Alighting: ByLine},
+	{Alighting: ByStop},
+}
+
 // The axes of a cube, outermost first. One that the shape does not tell apart has the single code 0.
 const (
 	BoardingAxis = iota
 	AlightingAxis
+	AttributeAxis
 	DayAxis
 	PeriodAxis // from the start of the service date, so it goes past 24:00
 	axisCount
 )
 
-func (s Shape) lengths(n *network.Network) [axisCount]int {
-	lengths := [axisCount]int{s.Boarding.Count(n), s.Alighting.Count(n), 1, 1}
+func (s Shape) lengths(x *ttctr.Index) [axisCount]int {
+	n := x.Network
+	lengths := [axisCount]int{s.Boarding.Count(n), s.Alighting.Count(n), 1, 1, 1}
+	if s.Attribute > 0 {
+		lengths[AttributeAxis] += len(x.AttributeValues()[s.Attribute-1])
+	}
 	if s.Days {
 		lengths[DayAxis] = n.DayCount()
 	}
@@ -104,7 +122,11 @@ type Cube struct {
 }
 
 func cellsOf(lengths [axisCount]int) float64 {
-	return float64(lengths[0]) * float64(lengths[1]) * float64(lengths[2]) * float64(lengths[3])
+	cells := 1.0
+	for _, length := range lengths {
+		cells *= float64(length)
+	}
+	return cells
 }
 
 func (c *Cube) write(w *pack.Writer) {
@@ -119,13 +141,13 @@ func (c *Cube) write(w *pack.Writer) {
 	c.sharing.Write(w)
 }
 
-func readCube(r *pack.Reader, n *network.Network) *Cube {
-	c := &Cube{Shape: Shape{Unit(r.Int()), Unit(r.Int()), r.Int() != 0, r.Int()}, passengers: pack.ReadInts(r), sharing: pack.ReadInts(r)}
+func readCube(r *pack.Reader, x *ttctr.Index, attribute int) *Cube {
+	c := &Cube{Shape: Shape{Unit(r.Int()), Unit(r.Int()), r.Int() != 0, r.Int(), attribute}, passengers: pack.ReadInts(r), sharing: pack.ReadInts(r)}
 	if r.Require(uint(c.Boarding) <= uint(ByStop) && uint(c.Alighting) <= uint(ByStop) && c.Seconds >= 0, "a cube has an unknown shape") {
-		c.Lengths = c.lengths(n)
+		c.Lengths = c.lengths(x)
 		r.Require(float64(c.passengers.Len()) == cellsOf(c.Lengths) && c.sharing.Len() == c.passengers.Len(), "a cube is not of this network")
 	}
-	c.findExamplesLater(n)
+	c.findExamplesLater(x.Network)
 	return c
 }
 
@@ -139,21 +161,26 @@ type cubeBuilder struct {
 
 type total struct{ passengers, rows int32 }
 
-func shapesWithin(n *network.Network, mostCells int) []Shape {
+// shapesWithin returns those of some shapes that have few enough cells, for an attribute as Shape numbers it.
+func shapesWithin(x *ttctr.Index, shapes []Shape, attribute, mostCells int) []Shape {
 	var chosen []Shape
-	for _, shape := range usefulShapes {
-		repeats := n.DayCount() == 1 && slices.Contains(chosen, Shape{shape.Boarding, shape.Alighting, true, shape.Seconds})
-		if cells := cellsOf(shape.lengths(n)); cells > 0 && cells <= float64(mostCells) && !repeats {
+	for _, shape := range shapes {
+		shape.Attribute = attribute
+		daily := shape
+		daily.Days = true
+		repeats := x.Network.DayCount() == 1 && slices.Contains(chosen, daily)
+		if cells := cellsOf(shape.lengths(x)); cells > 0 && cells <= float64(mostCells) && !repeats {
 			chosen = append(chosen, shape)
 		}
 	}
 	return chosen
 }
 
-func newCubeBuilder(n *network.Network, shapes []Shape) *cubeBuilder {
+func newCubeBuilder(x *ttctr.Index, shapes []Shape) *cubeBuilder {
+	n := x.Network
 	b := &cubeBuilder{network: n}
 	for _, shape := range shapes {
-		cube := &Cube{Shape: shape, Lengths: shape.lengths(n)}
+		cube := &Cube{Shape: shape, Lengths: shape.lengths(x)}
 		b.cubes, b.totals = append(b.cubes, cube), append(b.totals, make([]total, int(cellsOf(cube.Lengths))))
 	}
 	for unit := range b.codes {
@@ -171,6 +198,9 @@ func (b *cubeBuilder) add(rows *ttctr.Batch) {
 		boardings, alightings, lengths := b.codes[cube.Boarding], b.codes[cube.Alighting], cube.Lengths
 		for i := range cells {
 			cells[i] = boardings[rows.Boarding[i]]*int32(lengths[AlightingAxis]) + alightings[rows.Alighting[i]]
+		}
+		for i := 0; cube.Attribute > 0 && i < len(cells); i++ {
+			cells[i] = cells[i]*int32(lengths[AttributeAxis]) + int32(rows.Attributes[cube.Attribute-1][i])
 		}
 		for i := 0; cube.Days && i < len(cells); i++ {
 			cells[i] = cells[i]*int32(lengths[DayAxis]) + int32(rows.Day[i])

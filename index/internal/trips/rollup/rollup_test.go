@@ -28,7 +28,8 @@ func awkward(t *testing.T, budget Budget) (*Summary, map[[2]int][]int) {
 	}
 	var index, sums pack.Writer
 	draft.Write(&index, ttctr.Options{PsiSampling: 32})
-	Summarize(ttctr.Read(pack.NewReader(index.Bytes()), built.Network), ttctr.Trips, budget).Write(&sums)
+	x := ttctr.Read(pack.NewReader(index.Bytes()), built.Network)
+	Summarize(x, ttctr.Trips, budget).Write(&sums)
 
 	trips := map[[2]int][]int{}
 	for i, day := range days {
@@ -43,7 +44,7 @@ func awkward(t *testing.T, budget Budget) (*Summary, map[[2]int][]int) {
 			trips[pair][i]++
 		}
 	}
-	return Read(pack.NewReader(sums.Bytes()), built.Network), trips
+	return Read(pack.NewReader(sums.Bytes()), x), trips
 }
 
 func sum(values []int) (total int) {

@@ -125,6 +125,9 @@ func (c *Cube) appendTotal(b *ttctr.Batch, s *Slice, codes *[axisCount]int32, t 
 	if s.Axes[AlightingAxis].Kept {
 		b.Alighting = append(b.Alighting, c.Examples(AlightingAxis)[codes[AlightingAxis]])
 	}
+	if c.Attribute > 0 && s.Axes[AttributeAxis].Kept {
+		b.Attributes[c.Attribute-1] = append(b.Attributes[c.Attribute-1], uint16(codes[AttributeAxis]))
+	}
 	if s.Axes[DayAxis].Kept {
 		b.Day = append(b.Day, uint16(codes[DayAxis]))
 	}

@@ -1,6 +1,10 @@
 package ttctr
 
-import "slices"
+import (
+	"slices"
+
+	"ridewire/internal/transit"
+)
 
 // Batch is some links or legs, a slice for each field. Fields that were not asked for are empty.
 type Batch struct {
@@ -10,12 +14,14 @@ type Batch struct {
 	Number              []int32 // of the boarding's journey within its line's day, from 0
 	Departure           []int32 // from the boarding, in seconds from the start of the service date
 	Trip, Leg           []int32 // from 0
+	// Attributes has the codes of the leg boarded: 0 for NULL, else one more than the place of its value.
+	Attributes [transit.MaxAttributes][]uint16
 	// Passengers and Rows are what an entry stands for. When empty, it stands for one.
 	Passengers, Rows []int32
 }
 
 // Fields is a set of a Batch's fields.
-type Fields uint8
+type Fields uint16
 
 // The fields that can be asked for.
 const (
@@ -23,10 +29,15 @@ const (
 	AlightingField
 	DayField
 	NumberField
+	firstAttributeField
 
-	JourneyFields = BoardingField | DayField | NumberField
-	AllFields     = JourneyFields | AlightingField
+	JourneyFields   = BoardingField | DayField | NumberField
+	AttributeFields = (1<<transit.MaxAttributes - 1) * firstAttributeField
+	AllFields       = JourneyFields | AlightingField | AttributeFields
 )
+
+// AttributeField returns the field of an attribute.
+func AttributeField(number int) Fields { return firstAttributeField << number }
 
 func (b *Batch) wide() [8]*[]int32 {
 	return [...]*[]int32{&b.Boarding, &b.Alighting, &b.Number, &b.Departure, &b.Trip, &b.Leg, &b.Passengers, &b.Rows}
@@ -35,6 +46,9 @@ func (b *Batch) wide() [8]*[]int32 {
 // Reset empties the batch, keeping its memory.
 func (b *Batch) Reset() {
 	b.Len, b.Day = 0, b.Day[:0]
+	for i := range b.Attributes {
+		b.Attributes[i] = b.Attributes[i][:0]
+	}
 	for _, field := range b.wide() {
 		*field = (*field)[:0]
 	}
@@ -46,6 +60,9 @@ func (b *Batch) Keep(indexes []int32) {
 		return
 	}
 	b.Len, b.Day = len(indexes), keep(b.Day, indexes)
+	for i := range b.Attributes {
+		b.Attributes[i] = keep(b.Attributes[i], indexes)
+	}
 	for _, field := range b.wide() {
 		*field = keep(*field, indexes)
 	}

@@ -25,10 +25,14 @@ type Draft struct {
 	days     []uint16
 	dayWidth int
 	numbers  pack.Ints
+
+	attributeValues [][]string
+	attributeCodes  [][]uint16 // for the rows from the first Change on
 }
 
 // Sort sorts the trips of the days that a network was built from. The order that they come in makes no difference.
-func Sort(built *network.Built, days []*transit.Day) (*Draft, error) {
+// The days' attributes must be among those named, whose places are their numbers.
+func Sort(built *network.Built, days []*transit.Day, attributes ...string) (*Draft, error) {
 	d := &Draft{dayWidth: bits.Len(uint(max(len(days), 1) - 1))}
 	t := &text{numberWidth: bits.Len64(uint64(max(built.Bounds(scan.JourneyNo).Last, 1) - 1))}
 	legs := 0
@@ -38,8 +42,12 @@ func Sort(built *network.Built, days []*transit.Day) (*Draft, error) {
 	if 2*legs > csa.MaxRows || d.dayWidth > wavelet.MaxWidth || d.dayWidth+t.numberWidth > 32 {
 		return nil, fmt.Errorf("%d legs on %d dates are too many for one segment", legs, len(days))
 	}
-	var err error
-	if d.used, d.shape, err = t.spell(built, days); err != nil {
+	coder, err := newAttributeCoder(attributes, days)
+	if err != nil {
+		return nil, err
+	}
+	d.attributeValues, t.attributeCount = coder.values, len(coder.values)
+	if d.used, d.shape, err = t.spell(built, days, coder); err != nil {
 		return nil, err
 	}
 	t.sortTrips()
@@ -49,11 +57,14 @@ func Sort(built *network.Built, days []*transit.Day) (*Draft, error) {
 }
 
 // placeJourneys takes a text whose symbols have become rows. It puts the day at each row, and each leg's journey
-// number at the alighting before it.
+// number and attributes at the alighting before it.
 func (d *Draft) placeJourneys(t *text) {
 	rows, legs, firstDestination := t.symbols, len(t.journeys), d.sorted.Starts[t.firstDestination]
 	d.days = make([]uint16, len(rows))
 	numbers := make([]uint32, legs)
+	for range t.attributeCount {
+		d.attributeCodes = append(d.attributeCodes, make([]uint16, legs))
+	}
 	parallel.Run(runtime.GOMAXPROCS(0), len(t.groups)-1, func(_, group int) bool {
 		for leg, first := t.groups[group], t.groups[group]; leg < t.groups[group+1]; leg++ {
 			day, next := uint16(t.journeys[leg]>>t.numberWidth), leg+1
@@ -62,6 +73,9 @@ func (d *Draft) placeJourneys(t *text) {
 			}
 			d.days[rows[2*leg]], d.days[rows[2*leg+1]] = day, day
 			numbers[int(rows[2*leg+1])-legs] = t.journeys[next] & (1<<t.numberWidth - 1)
+			for number, code := range t.codes(next, next+1) {
+				d.attributeCodes[number][int(rows[2*leg+1])-legs] = code
+			}
 		}
 		return true
 	})

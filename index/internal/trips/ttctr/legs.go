@@ -14,15 +14,16 @@ type step struct {
 	boarding, alighting uint32
 }
 
-// ReadLegs reads, trip by trip and in order, the legs of those of some trips that are on some days.
-func (r *Reader) ReadLegs(trips []Span, days wavelet.Set) {
+// ReadLegs reads, trip by trip and in order, the legs of those of some trips that are on some days. Of the
+// fields, only the attributes' are left out unless asked for.
+func (r *Reader) ReadLegs(trips []Span, days wavelet.Set, fields Fields) {
 	r.begin(trips, days)
-	r.readTrips(days)
+	r.readTrips(days, fields)
 }
 
 // ReadLegsAt reads the legs that have one of some ascending rows of a role, on some days. It may also read legs
 // with a row between those.
-func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set) {
+func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set, fields Fields) {
 	r.begin(rows, days)
 	for r.startWalk(); len(r.walking) > 0; r.follow(r.walking, r.walking) {
 		r.finishWalks(r.index.Rows(Origin))
@@ -30,7 +31,7 @@ func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set) {
 	slices.Sort(r.partners)
 	r.rows = append(r.rows[:0], slices.Compact(r.partners)...)
 	r.Len = len(r.rows)
-	r.readTrips(days)
+	r.readTrips(days, fields)
 
 	legRows, first, end := r.partners, uint32(rows[0].Start), uint32(rows[len(rows)-1].End)
 	if role.Boards() {
@@ -47,7 +48,7 @@ func (r *Reader) ReadLegsAt(role Role, rows []Span, days wavelet.Set) {
 
 // readTrips reads the legs of the trips in rows. It leaves their boarding rows in walking and their alighting rows
 // in partners.
-func (r *Reader) readTrips(days wavelet.Set) {
+func (r *Reader) readTrips(days wavelet.Set, fields Fields) {
 	r.findDays(days)
 	r.walkLegs()
 
@@ -75,6 +76,7 @@ func (r *Reader) readTrips(days wavelet.Set) {
 	r.findSlots(r.Boarding, boardings)
 	r.findSlots(r.Alighting, alightings)
 	r.spreadTrips(ends, alightings)
+	r.findAttributes(fields, r.next)
 }
 
 // walkLegs follows all the trips at once, a leg at a time, which keeps Ψ's reads near each other.
@@ -93,13 +95,14 @@ func (r *Reader) walkLegs() {
 }
 
 // spreadTrips gives each leg its trip, day and journey. It goes backwards, as Day starts with an entry for each trip.
+// It leaves in next the alighting row that leads to each leg.
 func (r *Reader) spreadTrips(ends []int32, alightings []uint32) {
-	first := r.index.firstRows[Change]
+	first, befores := r.index.firstRows[Change], Resize(&r.next, r.Len)
 	for owner := len(ends) - 1; owner >= 0; owner-- {
 		last, day := ends[owner]-1, r.Day[owner]
 		before := alightings[last]
 		for at := last - r.Leg[last]; at <= last; at++ {
-			r.Trip[at], r.Day[at] = int32(r.rows[owner]), day
+			r.Trip[at], r.Day[at], befores[at] = int32(r.rows[owner]), day, before
 			r.Number[at], before = int32(r.index.numbers.Get(int(before)-first)), alightings[at]
 		}
 	}
@@ -111,12 +114,12 @@ func (x *Index) eachBatchOfLegs(days wavelet.Set, visit func(*Reader)) {
 	var r Reader
 	r.Reset(x)
 	for start, end := 0, x.Rows(Origin).End; start < end; start += tripsInBatch {
-		r.ReadLegs([]Span{{Start: start, End: min(start+tripsInBatch, end)}}, days)
+		r.ReadLegs([]Span{{Start: start, End: min(start+tripsInBatch, end)}}, days, AllFields)
 		visit(&r)
 	}
 }
 
-// DecodeDay fills in the Legs and TripEnds of a day that the network has decoded.
+// DecodeDay fills in the Legs, TripEnds and Attributes of a day that the network has decoded.
 func (x *Index) DecodeDay(day int, decoded *network.DecodedDay) {
 	trips, legs := x.DayCounts(day)
 	d := decoded.Day
@@ -124,7 +127,11 @@ func (x *Index) DecodeDay(day int, decoded *network.DecodedDay) {
 		return
 	}
 	d.Legs, d.TripEnds = make([]transit.Leg, 0, legs), make([]uint32, 0, trips)
+	var codes [transit.MaxAttributes][]uint16
 	x.eachBatchOfLegs(x.oneDay(day), func(r *Reader) {
+		for number := range codes {
+			codes[number] = append(codes[number], r.Attributes[number]...)
+		}
 		for i, slot := range r.Boarding {
 			line, position := x.Network.Slot(int(slot))
 			journey := network.Journey{Line: int32(line), Row: x.Network.FirstRows(line)[day] + r.Number[i]}
@@ -136,4 +143,9 @@ func (x *Index) DecodeDay(day int, decoded *network.DecodedDay) {
 			}
 		}
 	})
+	for number, a := range x.attributes {
+		if slices.ContainsFunc(codes[number], func(code uint16) bool { return code != 0 }) {
+			d.Attributes = append(d.Attributes, transit.Attribute{Name: x.attributeNames[number], Values: a.values, Codes: codes[number]})
+		}
+	}
 }

@@ -33,6 +33,10 @@ func (r *Reader) FindDepartures() {
 // Merge leaves one entry, with its Passengers, for each row of od_counts or transfer_counts that the links make.
 // Those tables have stops, lines and times but no positions, so an entry's slots may become their twins.
 // It needs AllFields.
+//
+// Twins are made equal first, so two links make one row exactly when all their fields agree. One pass then looks
+// each link up in a hash table of the rows so far, and either counts it into the first link of its row or keeps it.
+// That takes constant time a link. The result is whole only if a row's links are all in the batch: see MergeEnd.
 func (r *Reader) Merge() {
 	r.mergeTwins()
 	shift := 64 - bits.Len(uint(2*r.Len))
@@ -48,7 +52,7 @@ func (r *Reader) Merge() {
 				table[at], passengers[i], kept = int32(i+1), 1, append(kept, int32(i))
 				break
 			}
-			if r.Number[first] == number && r.Day[first] == day && r.Boarding[first] == boarding && r.Alighting[first] == alighting {
+			if r.Number[first] == number && r.Day[first] == day && r.Boarding[first] == boarding && r.Alighting[first] == alighting && r.sameAttributes(int(first), i) {
 				passengers[first]++
 				break
 			}
@@ -56,6 +60,15 @@ func (r *Reader) Merge() {
 	}
 	r.kept = kept
 	r.Keep(kept)
+}
+
+func (r *Reader) sameAttributes(i, j int) bool {
+	for _, codes := range r.Attributes[:len(r.index.attributes)] {
+		if len(codes) > 0 && codes[i] != codes[j] {
+			return false
+		}
+	}
+	return true
 }
 
 // Collapse makes one entry, with its Passengers, of each run of entries with the same slots. The batch must have no
@@ -86,6 +99,9 @@ func (r *Reader) Collapse() {
 
 // MergeEnd returns a row after the given one such that no links on its two sides make the same table row. It takes
 // more trouble to find one when the obvious one is over slack rows away.
+//
+// Links of one table row alight at twin slots, whose rows are adjacent, so the end of those rows will always do. Within
+// one alighting symbol Ψ ascends, so the links that board at twins are adjacent too, and a search finds where they end.
 func (x *Index) MergeEnd(row, slack int) int {
 	end, hasTwins := x.twinsEnd(row)
 	if end-row <= slack || hasTwins || row < x.firstRows[Change] {

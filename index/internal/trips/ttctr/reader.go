@@ -1,6 +1,7 @@
 package ttctr
 
 import (
+	"math/bits"
 	"slices"
 
 	"ridewire/index/internal/network"
@@ -19,11 +20,11 @@ type Reader struct {
 	index   *Index
 	decoder wavelet.Decoder
 	// rows are the rows being read, and partners the other ends of their links.
-	rows, partners, walking, next []uint32
-	kept, owners, table           []int32
-	steps                         []step
-	ranges, matches               []csa.Range
-	found                         []Span
+	rows, partners, walking, next, places []uint32
+	kept, owners, table                   []int32
+	steps                                 []step
+	ranges, matches                       []csa.Range
+	found                                 []Span
 }
 
 // Reset points the reader at an index, keeping its buffers. A nil index lets go of the last.
@@ -88,7 +89,8 @@ func (r *Reader) searchRanges(boardings []Span) {
 }
 
 // Count reads how many of some rows of a role are on the selected days, in Passengers. It does so for each slot if
-// the role's field is asked for, and for each day if that is.
+// the role's field is asked for, and for each day if that is. Alighting rows can be counted for each code of one
+// attribute instead, when dates do not matter.
 func (r *Reader) Count(role Role, rows []Span, s *Selection) {
 	r.Batch.Reset()
 	slots, field := &r.Alighting, AlightingField
@@ -97,13 +99,13 @@ func (r *Reader) Count(role Role, rows []Span, s *Selection) {
 	}
 	for _, span := range rows {
 		if s.Fields&field == 0 {
-			r.countDays(span.Start, span.End, s)
+			r.countSpan(span.Start, span.End, s)
 			continue
 		}
 		directory, slotOf := r.index.csa.Directory(), r.index.vocabulary().slots
 		for symbol, start := directory.Symbol(uint32(span.Start)), span.Start; start < span.End; symbol++ {
 			end := min(span.End, int(directory.Starts[symbol+1]))
-			for r.countDays(start, end, s); len(*slots) < len(r.Passengers); {
+			for r.countSpan(start, end, s); len(*slots) < len(r.Passengers); {
 				*slots = append(*slots, slotOf[symbol])
 			}
 			start = end
@@ -112,8 +114,17 @@ func (r *Reader) Count(role Role, rows []Span, s *Selection) {
 	r.Len = len(r.Passengers)
 }
 
-func (r *Reader) countDays(start, end int, s *Selection) {
+func (r *Reader) countSpan(start, end int, s *Selection) {
 	count := end - start
+	if fields := s.Fields & r.index.attributeFields; fields != 0 {
+		number, first := bits.TrailingZeros16(uint16(fields/firstAttributeField)), r.index.firstRows[Change]
+		a := &r.index.attributes[number]
+		for code, count := range a.codes.Values(start-first, end-first, a.all) {
+			r.Attributes[number], r.Passengers = append(r.Attributes[number], uint16(code)), append(r.Passengers, int32(count))
+		}
+		r.Done[scan.WaveletRangeCount]++
+		return
+	}
 	if s.Days != nil {
 		r.Done[scan.WaveletRangeCount]++
 		if s.Fields&DayField != 0 {
@@ -261,6 +272,7 @@ func (r *Reader) describe(role Role, s *Selection) {
 	if s.Fields&DayField != 0 {
 		r.findDays(s.Days)
 	}
+	r.findAttributes(s.Fields, *alightings)
 	if s.Fields&NumberField != 0 {
 		numbers, first := Resize(&r.Number, r.Len), r.index.firstRows[Change]
 		for i, row := range *alightings {

@@ -16,18 +16,25 @@ import (
 // text is all the trips end to end. They are grouped by their first symbol as they are written, so that sorting them,
 // and every later pass, works on a little memory at a time.
 type text struct {
-	symbols  []uint32 // two for each leg
-	journeys []uint32 // for each leg, its day and then numberWidth bits of its number
-	groups   []int    // the first leg of each origin's trips, and then the number of legs
+	symbols    []uint32 // two for each leg
+	journeys   []uint32 // for each leg, its day and then numberWidth bits of its number
+	attributes []uint16 // attributeCount codes for each leg
+	groups     []int    // the first leg of each origin's trips, and then the number of legs
 
-	numberWidth      int
-	firstDestination uint32 // symbol
+	numberWidth, attributeCount int
+	firstDestination            uint32 // symbol
+}
+
+// codes returns the attributes of the legs from start up to end.
+func (t *text) codes(start, end int) []uint16 {
+	return t.attributes[start*t.attributeCount : end*t.attributeCount]
 }
 
 // speller turns one goroutine's share of the days into symbols.
 type speller struct {
 	built *network.Built
 	order *order
+	coder *attributeCoder
 	shape shape
 	used  []uint64
 	// nextLegs has, for each origin, first how many legs its trips have and then where the next one goes.
@@ -41,11 +48,11 @@ type spelledJourney struct {
 }
 
 // spell fills the text. It returns the entries of the vocabulary that occur.
-func (t *text) spell(built *network.Built, days []*transit.Day) (used *bitvector.Plain, lengths shape, err error) {
+func (t *text) spell(built *network.Built, days []*transit.Day, coder *attributeCoder) (used *bitvector.Plain, lengths shape, err error) {
 	order, entries := newOrder(built.Network), int(roleCount)*built.SlotCount()
 	spellers := make([]speller, parallel.MostWorkers())
 	for i := range spellers {
-		spellers[i] = speller{built: built, order: &order, used: make([]uint64, bitvector.WordsFor(entries)), nextLegs: make([]int32, built.SlotCount())}
+		spellers[i] = speller{built: built, order: &order, coder: coder, used: make([]uint64, bitvector.WordsFor(entries)), nextLegs: make([]int32, built.SlotCount())}
 	}
 	problems := make([]error, len(days))
 	eachDay := func(do func(s *speller, day int)) {
@@ -67,7 +74,7 @@ func (t *text) spell(built *network.Built, days []*transit.Day) (used *bitvector
 		symbols[used.Select(symbol)] = uint32(symbol)
 	}
 	t.firstDestination = uint32(used.Rank(int(Destination) * built.SlotCount()))
-	eachDay(func(s *speller, day int) { s.write(t, days[day], uint32(day)<<t.numberWidth, symbols) })
+	eachDay(func(s *speller, day int) { s.write(t, days[day], day, symbols) })
 	return used, lengths, nil
 }
 
@@ -82,6 +89,7 @@ func (t *text) makeRoom(spellers []speller, entries int) (used *bitvector.Plain,
 		}
 	}
 	t.groups, t.symbols, t.journeys = append(t.groups, legs), make([]uint32, 2*legs), make([]uint32, legs)
+	t.attributes = make([]uint16, legs*t.attributeCount)
 	words := make([]uint64, bitvector.WordsFor(entries))
 	for _, s := range spellers {
 		lengths = shape{max(lengths.mostLegs, s.shape.mostLegs), lengths.legsSquared + s.shape.legsSquared}
@@ -143,7 +151,8 @@ func (s *speller) survey(day *transit.Day) error {
 	return nil
 }
 
-func (s *speller) write(t *text, day *transit.Day, dayBits uint32, symbols []uint32) {
+func (s *speller) write(t *text, day *transit.Day, dayNumber int, symbols []uint32) {
+	dayBits, legNumber := uint32(dayNumber)<<t.numberWidth, 0
 	for trip := range day.TripEnds {
 		legs, at := day.Trip(trip), 0
 		for i, leg := range legs {
@@ -154,16 +163,17 @@ func (s *speller) write(t *text, day *transit.Day, dayBits uint32, symbols []uin
 			}
 			t.symbols[2*(at+i)], t.symbols[2*(at+i)+1] = symbols[boarding], symbols[alighting]
 			t.journeys[at+i] = dayBits | s.journeys[leg.Journey].number
+			s.coder.code(t.codes(at+i, at+i+1), dayNumber, legNumber)
+			legNumber++
 		}
 	}
 }
 
-// sortTrips sorts each group by its trips' symbols, and then by their journeys.
+// sortTrips sorts each group by its trips' symbols, then by their journeys, and then by their attributes.
 func (t *text) sortTrips() {
 	sorters := make([]groupSorter, runtime.GOMAXPROCS(0))
 	parallel.Run(len(sorters), len(t.groups)-1, func(worker, group int) bool {
-		start, end := t.groups[group], t.groups[group+1]
-		sorters[worker].sort(t.symbols[2*start:2*end], t.journeys[start:end], t.firstDestination)
+		sorters[worker].sort(t, t.groups[group], t.groups[group+1])
 		return true
 	})
 }
@@ -171,6 +181,7 @@ func (t *text) sortTrips() {
 type groupSorter struct {
 	trips             []sortedTrip
 	symbols, journeys []uint32 // as they were
+	attributes        []uint16
 }
 
 // sortedTrip is the legs from start up to end. Its key is the next two things to compare after its origin.
@@ -179,11 +190,16 @@ type sortedTrip struct {
 	start, end uint32
 }
 
-func (g *groupSorter) sort(symbols, journeys []uint32, firstDestination uint32) {
+func (g *groupSorter) sort(t *text, firstLeg, endLeg int) {
+	symbols, journeys, attributes := t.symbols[2*firstLeg:2*endLeg], t.journeys[firstLeg:endLeg], t.codes(firstLeg, endLeg)
+	g.attributes = append(g.attributes[:0], attributes...)
+	codes := func(trip sortedTrip) []uint16 {
+		return g.attributes[int(trip.start)*t.attributeCount : int(trip.end)*t.attributeCount]
+	}
 	g.trips, g.symbols, g.journeys = g.trips[:0], append(g.symbols[:0], symbols...), append(g.journeys[:0], journeys...)
 	start := uint32(0)
 	for leg := range uint32(len(journeys)) {
-		if symbols[2*leg+1] < firstDestination {
+		if symbols[2*leg+1] < t.firstDestination {
 			continue
 		}
 		second := journeys[start]
@@ -199,10 +215,14 @@ func (g *groupSorter) sort(symbols, journeys []uint32, firstDestination uint32) 
 		if order := slices.Compare(g.symbols[2*a.start:2*a.end], g.symbols[2*b.start:2*b.end]); order != 0 {
 			return order
 		}
-		return slices.Compare(g.journeys[a.start:a.end], g.journeys[b.start:b.end])
+		if order := slices.Compare(g.journeys[a.start:a.end], g.journeys[b.start:b.end]); order != 0 {
+			return order
+		}
+		return slices.Compare(codes(a), codes(b))
 	})
 	at := 0
 	for _, trip := range g.trips {
+		copy(attributes[at*t.attributeCount:], codes(trip))
 		for leg := trip.start; leg < trip.end; leg, at = leg+1, at+1 {
 			symbols[2*at], symbols[2*at+1], journeys[at] = g.symbols[2*leg], g.symbols[2*leg+1], g.journeys[leg]
 		}

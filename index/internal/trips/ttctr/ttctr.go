@@ -74,6 +74,10 @@ type Index struct {
 	days    *wavelet.Matrix
 	numbers pack.Ints // journey_no less one, for the rows from the first Change on
 
+	attributes      []attribute
+	attributeNames  []string
+	attributeFields Fields
+
 	firstRows  [roleCount + 1]int
 	sizes      []Size
 	vocabulary func() *vocabulary

@@ -71,7 +71,7 @@ func TestEveryWayOfReadingGivesTheSameTrips(t *testing.T) {
 			t.Errorf("%s: %+v", what, r.Batch)
 		}
 	}
-	r.ReadLegs([]Span{x.Rows(Origin)}, nil)
+	r.ReadLegs([]Span{x.Rows(Origin)}, nil, 0)
 	expect("legs", []int32{aFirst, aFirst, aSecond, bFirst}, []int32{aLast, aLast, aThird, bLast}, []int32{1, 1, 1, 0}, []uint16{0, 0, 1, 1})
 
 	r.Step(Destination, []Span{x.Rows(Destination)}, all)

@@ -4,7 +4,7 @@ import "errors"
 
 // Verify checks each structure, and that the rows make whole trips on journeys of the network.
 func (x *Index) Verify() error {
-	if err := errors.Join(x.used.Verify(), x.csa.Verify(), x.days.Verify()); err != nil {
+	if err := errors.Join(x.used.Verify(), x.csa.Verify(), x.days.Verify(), x.verifyAttributes()); err != nil {
 		return err
 	}
 	days := x.decodeDays()
