@@ -6,11 +6,11 @@ import (
 
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/storefile"
 	"ridewire/index/internal/trips"
 	"ridewire/index/internal/vehicles"
 	"ridewire/index/internal/vehicles/acumm"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

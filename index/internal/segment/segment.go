@@ -12,9 +12,9 @@ import (
 	"ridewire/index/internal/collect"
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/trips"
 	"ridewire/index/internal/vehicles"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

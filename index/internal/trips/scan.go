@@ -5,8 +5,8 @@ import (
 	"math"
 	"sync"
 
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/trips/ttctr"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 )
 

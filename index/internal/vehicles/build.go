@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/vehicles/acumm"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

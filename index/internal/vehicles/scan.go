@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/vehicles/acumm"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 )
 

@@ -8,11 +8,11 @@ import (
 	"sync"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/succinct/bitvector"
 	"ridewire/index/internal/succinct/csa"
 	"ridewire/index/internal/succinct/pack"
 	"ridewire/index/internal/succinct/wavelet"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"ridewire/index/internal/network"
-	"ridewire/index/internal/parallel"
 	"ridewire/index/internal/succinct/bitvector"
+	"ridewire/internal/parallel"
 	"ridewire/internal/transit"
 )
 

@@ -1,4 +1,4 @@
-// Package parallel shares a scan's tasks among goroutines.
+// Package parallel shares tasks among goroutines.
 package parallel
 
 import (
