@@ -10,6 +10,7 @@ import (
 	"ridewire/index/internal/folder"
 	"ridewire/index/internal/network"
 	"ridewire/index/internal/segment"
+	"ridewire/index/internal/storefile"
 	"ridewire/index/internal/union"
 	"ridewire/internal/transit"
 )
@@ -52,13 +53,17 @@ type Build struct {
 	// failure is the first error. After it, the build can only be aborted.
 	failure error
 
+	reading openFiles
+	// schedule is the build's own, and source is made from it. Days merged with stored ones may have others.
 	schedule *transit.Schedule
 	source   segment.Source
+	sources  map[*transit.Schedule]segment.Source
 	dates    []transit.Date
-	// pending are the days of the next segment.
-	pending []*transit.Day
-	load    compact.Load
-	written []folder.Segment
+	// pending are the days of the next segment, which all have one schedule.
+	pending       []*transit.Day
+	pendingSource segment.Source
+	load          compact.Load
+	written       []folder.Segment
 }
 
 var errEnded = errors.New("the build has ended")
@@ -74,7 +79,8 @@ func begin(dir string, options Options, disk folder.Disk) (*Build, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Build{writer: writer, options: options, stored: writer.Manifest.Dates()}
+	b := &Build{writer: writer, options: options, stored: writer.Manifest.Dates(), sources: map[*transit.Schedule]segment.Source{}}
+	b.reading.schedules = map[storefile.Reference]*segment.Schedule{}
 	var schedules []*segment.Schedule
 	for _, reference := range writer.Manifest.Schedules() {
 		schedule, err := segment.OpenSchedule(dir, reference)
@@ -96,17 +102,45 @@ func (b *Build) Known() *transit.Network { return b.known }
 // Add adds a day, which must be later than the one before and have the same schedule. Neither may be changed
 // afterwards. Whenever a segment's worth has come, it is built and written, so memory stays bounded.
 func (b *Build) Add(schedule *transit.Schedule, day *transit.Day) error {
-	if b.failure == nil {
-		b.failure = b.add(schedule, day)
+	_, stored := slices.BinarySearch(b.stored, day.Date)
+	if b.failure == nil && stored && !b.options.Replace {
+		b.failure = fmt.Errorf("%s %w %s; use --replace to replace the dates that it has", b.writer.Dir, ErrDateExists, day.Date)
+	}
+	if err := b.Use(schedule); err != nil {
+		return err
+	}
+	return b.Put(schedule, day, nil)
+}
+
+// Use names the build's own schedule, which Add does by itself.
+func (b *Build) Use(schedule *transit.Schedule) error {
+	switch {
+	case b.failure != nil || b.schedule == schedule:
+	case b.schedule != nil:
+		b.failure = errors.New("all days of a build must have the same schedule")
+	default:
+		b.schedule = schedule
+		b.source, b.failure = b.sourceOf(schedule)
 	}
 	return b.failure
 }
 
-func (b *Build) add(schedule *transit.Schedule, day *transit.Day) error {
-	if err := b.checkDate(day.Date); err != nil {
-		return err
+// Put is Add for a caller that has merged the day with what it wants to keep of the stored date, whose place it
+// takes. The day may have any schedule, and Stored will return the units in later builds.
+func (b *Build) Put(schedule *transit.Schedule, day *transit.Day, units []transit.Unit) error {
+	if b.failure == nil {
+		b.writer.Units[day.Date] = units
+		b.failure = b.put(schedule, day)
 	}
-	if err := b.useSchedule(schedule); err != nil {
+	return b.failure
+}
+
+func (b *Build) put(schedule *transit.Schedule, day *transit.Day) error {
+	if last := len(b.dates) - 1; last >= 0 && day.Date <= b.dates[last] {
+		return fmt.Errorf("dates must be added in order, but %s came after %s", day.Date, b.dates[last])
+	}
+	source, err := b.sourceOf(schedule)
+	if err != nil {
 		return err
 	}
 	for _, attribute := range day.Attributes {
@@ -118,41 +152,31 @@ func (b *Build) add(schedule *transit.Schedule, day *transit.Day) error {
 	if err != nil {
 		return err
 	}
-	if !b.load.With(size).Fits(b.options.maxDays()) {
-		if err := b.flush(); err != nil {
+	if source != b.pendingSource || !b.load.With(size).Fits(b.options.maxDays()) {
+		if err := b.flush(len(b.pending)); err != nil {
 			return err
 		}
 	}
 	b.dates, b.pending, b.load = append(b.dates, day.Date), append(b.pending, day), b.load.With(size)
+	b.pendingSource = source
 	return nil
 }
 
-func (b *Build) checkDate(date transit.Date) error {
-	if last := len(b.dates) - 1; last >= 0 && date <= b.dates[last] {
-		return fmt.Errorf("dates must be added in order, but %s came after %s", date, b.dates[last])
+// sourceOf compiles and writes a schedule, once.
+func (b *Build) sourceOf(schedule *transit.Schedule) (source segment.Source, err error) {
+	if known, ok := b.sources[schedule]; ok {
+		return known, nil
 	}
-	if _, stored := slices.BinarySearch(b.stored, date); stored && !b.options.Replace {
-		return fmt.Errorf("%s %w %s; use --replace to replace the dates that it has", b.writer.Dir, ErrDateExists, date)
-	}
-	return nil
-}
-
-func (b *Build) useSchedule(schedule *transit.Schedule) (err error) {
-	if b.schedule == schedule {
-		return nil
-	}
-	if b.schedule != nil {
-		return errors.New("all days of a build must have the same schedule")
-	}
-	b.schedule, b.source.Settings = schedule, b.options.settings()
-	if b.source.Schedule, err = network.Compile(schedule); err != nil {
-		return err
+	source.Settings = b.options.settings()
+	if source.Schedule, err = network.Compile(schedule); err != nil {
+		return source, err
 	}
 	if err := union.CheckLines(b.known, &schedule.Network); err != nil {
-		return err
+		return source, err
 	}
-	b.source.Stored, err = segment.PutSchedule(b.writer, b.source.Schedule, schedule.Lines)
-	return err
+	source.Stored, err = segment.PutSchedule(b.writer, source.Schedule, schedule.Lines)
+	b.sources[schedule] = source
+	return source, err
 }
 
 func sizeOf(schedule *transit.Schedule, day *transit.Day) (folder.Day, error) {
@@ -166,12 +190,13 @@ func sizeOf(schedule *transit.Schedule, day *transit.Day) (folder.Day, error) {
 	return size, nil
 }
 
-func (b *Build) flush() error {
-	if len(b.pending) == 0 {
+// flush writes the first of the pending days as a segment.
+func (b *Build) flush(days int) error {
+	if days == 0 {
 		return nil
 	}
-	entry, err := segment.Put(b.writer, b.source, b.pending)
-	b.written, b.pending, b.load = append(b.written, entry), nil, compact.Load{}
+	entry, err := segment.Put(b.writer, b.pendingSource, b.pending[:days])
+	b.written, b.pending, b.load = append(b.written, entry), slices.Clone(b.pending[days:]), compact.Load{}
 	return err
 }
 
@@ -182,7 +207,13 @@ func (b *Build) Commit() error {
 	if b.failure != nil {
 		return b.failure
 	}
-	if err := b.flush(); err != nil {
+	b.reading.release()
+	unfinished := firstUnfinished(b.writer.Units)
+	finished, _ := slices.BinarySearchFunc(b.pending, unfinished, func(day *transit.Day, date transit.Date) int { return cmp.Compare(day.Date, date) })
+	if err := b.flush(finished); err != nil {
+		return err
+	}
+	if err := b.flush(len(b.pending)); err != nil {
 		return err
 	}
 	pieces := piecesOf(b.writer.Manifest.Segments, func(date transit.Date) bool {
@@ -192,12 +223,18 @@ func (b *Build) Commit() error {
 	for _, entry := range b.written {
 		pieces = append(pieces, compact.Piece{Segment: entry, Keep: entry.Days})
 	}
-	return commit(b.writer, compact.Plan(pieces, b.options.maxDays()))
+	var groups [][]compact.Piece
+	for _, wanted := range []bool{true, false} {
+		some := slices.DeleteFunc(slices.Clone(pieces), func(p compact.Piece) bool { return (p.Keep[0].Date < unfinished) != wanted })
+		groups = append(groups, compact.Plan(some, b.options.maxDays())...)
+	}
+	return commit(b.writer, groups)
 }
 
 // Abort ends the build and leaves the store as it was. After Commit it does nothing.
 func (b *Build) Abort() {
 	if b.writer != nil {
+		b.reading.release()
 		b.writer.Close()
 		*b = Build{known: b.known, failure: errEnded}
 	}

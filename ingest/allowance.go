@@ -41,5 +41,5 @@ func (Allowance) Type() string { return "limit" }
 
 func (a Allowance) allows(t ridership.Totals) bool {
 	const roundingSlack = 1e-6
-	return t.Rejected <= a.Rows || float64(t.Rejected) <= a.Percent/100*float64(t.Read)+roundingSlack
+	return t.Rejected <= a.Rows || float64(t.Rejected) <= a.Percent/100*float64(t.Wanted())+roundingSlack
 }

@@ -1,25 +1,70 @@
 package ingest
 
 import (
+	"math"
+
 	"ridewire/ingest/internal/gtfs"
-	"ridewire/ingest/internal/ridership"
-	"ridewire/ingest/internal/tabular"
 	"ridewire/ingest/internal/warn"
+	"ridewire/internal/progress"
+	"ridewire/internal/transit"
 )
 
-// Feed is a GTFS feed's schedule and calendar.
-type Feed = gtfs.Feed
-
-// ReadFeed reads a GTFS feed, and returns the warnings about it.
-func ReadFeed(path string) (*Feed, []string, error) {
-	var warnings warn.List
-	feed, err := gtfs.Read(path, gtfs.Options{Warnings: &warnings})
-	return feed, warnings.Lines(), err
+// Timetable is a feed's schedule and calendar, for simulating riders on it.
+type Timetable struct {
+	Schedule    *transit.Schedule
+	First, Last transit.Date
+	// RunsOn returns a date's journeys.
+	RunsOn   func(transit.Date) []int32
+	Warnings []string
 }
 
-// What the flags of a build are checked with.
-var (
-	EncodingNamed  = tabular.EncodingNamed
-	DateOrderNamed = tabular.DateOrderNamed
-	FieldNames     = ridership.FieldNames
-)
+// ReadTimetable reads a GTFS feed.
+func ReadTimetable(path string) (*Timetable, error) {
+	var warnings warn.List
+	feed, err := gtfs.Read(path, gtfs.Options{Warnings: &warnings})
+	if err != nil {
+		return nil, err
+	}
+	first, last := feed.Calendar.Range()
+	return &Timetable{&feed.Schedule, first, last, feed.RunsOn, warnings.Lines()}, nil
+}
+
+// readFeeds returns the build's feeds as one, in the terms of the store.
+func (l *loader) readFeeds() (*gtfs.Feed, error) {
+	bar := progress.Start(l.options.Progress, "Reading the feed", 0)
+	defer bar.Finish()
+	feed, err := gtfs.Open(l.ctx, l.opener, l.options.GTFS[len(l.options.GTFS)-1], l.warnings)
+	if err != nil {
+		return nil, err
+	}
+	known := l.store.build.Known()
+	feed.Schedule.NameLines(known)
+	keepKnownDetails(&feed.Schedule.Network, known)
+	return feed, nil
+}
+
+// keepKnownDetails stops a stop or route that this feed uses but does not list from erasing what
+// an earlier feed said about it.
+func keepKnownDetails(network, known *transit.Network) {
+	if known == nil {
+		return
+	}
+	stops, routes := map[string]transit.Stop{}, map[string]transit.Route{}
+	for _, stop := range known.Stops {
+		stops[stop.ID] = stop
+	}
+	for _, route := range known.Routes {
+		routes[route.ID] = route
+	}
+	for i, stop := range network.Stops {
+		isBare := stop.Code+stop.Name+stop.ZoneID+stop.ParentStation == "" && math.IsNaN(stop.Lat) && math.IsNaN(stop.Lon)
+		if earlier, ok := stops[stop.ID]; ok && isBare {
+			network.Stops[i] = earlier
+		}
+	}
+	for i, route := range network.Routes {
+		if earlier, ok := routes[route.ID]; ok && route == (transit.Route{ID: route.ID, Type: transit.Absent}) {
+			network.Routes[i] = earlier
+		}
+	}
+}

@@ -1,128 +1,125 @@
-// Package ingest is the whole of a build: it reads a feed and its ridership, matches them, and hands
-// the days to the index.
+// Package ingest builds stores: it reads GTFS feeds and ridership in the forms that agencies keep them, matches the
+// two, and hands the service dates to package index.
+//
+// [Build], with its [Options] and [Report], is "ridewire build" for a program to embed. docs/preparing-data.md has
+// the rules. [ReadTimetable] serves Ridewire's own simulator, and is of no use to other programs.
 package ingest
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
-	"time"
+	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
 
 	"ridewire/index"
-	"ridewire/ingest/internal/gtfs"
+	"ridewire/ingest/internal/merge"
 	"ridewire/ingest/internal/ridership"
 	"ridewire/ingest/internal/tabular"
 	"ridewire/ingest/internal/warn"
 	"ridewire/internal/progress"
-	"ridewire/internal/transit"
 )
 
-// DefaultMaxTapGap is how far a tap may be from its departure unless Options say otherwise.
-const DefaultMaxTapGap = 30 * time.Minute
-
-// Options name a build's inputs and say how to read them. Only GTFS is required.
-type Options struct {
-	GTFS         string
-	Legs, Counts []string
-	Columns      map[string]string // field to header
-	Files        tabular.Options
-	TimeZone     *time.Location // nil for the agency's
-	MaxTapGap    time.Duration  // 0 for DefaultMaxTapGap
-	MaxRejected  Allowance      // the zero value allows none
-	Rejects      string         // the file for rejected rows; empty for STORE.rejects.csv, if there are any
-	Index        index.Options
-	Progress     io.Writer // shows bars if it is a terminal
-}
-
-// destination is the part of index.Build that takes a build's data.
-type destination interface {
-	Known() *transit.Network
-	Add(*transit.Schedule, *transit.Day) error
-}
-
-// load gives a destination the days of a build. If it fails, those that it gave must be discarded.
-// The report says as much as was known by then.
-func load(ctx context.Context, to destination, options Options, rejects rejectsFile) (*Report, error) {
-	report, warnings := &Report{}, &warn.List{}
-	defer func() { report.Warnings = warnings.Lines() }()
-	options.Files.Warnings = warnings
-	opener := tabular.NewOpener(options.Files)
-	defer opener.Close()
-
-	bar := progress.Start(options.Progress, "Reading the feed", 0)
-	feed, err := gtfs.Open(ctx, opener, options.GTFS, warnings)
-	if bar.Finish(); err != nil {
+// Build creates the store in a folder, or adds ridership to it. If it fails, the store is as it was. The report is
+// never nil, and says as much as was known by then.
+//
+// The error wraps index.ErrDateExists if the store has some of the units and the options neither add nor replace.
+func Build(ctx context.Context, store string, options Options) (*Report, error) {
+	report := &Report{}
+	absolute, err := filepath.Abs(store)
+	if err := cmp.Or(options.Validate(), err); err != nil {
 		return report, err
 	}
-	known := to.Known()
-	feed.Schedule.NameLines(known)
-	keepKnownDetails(&feed.Schedule.Network, known)
-
-	reader, err := ridership.Open(ctx, opener, feed, ridership.Options{
-		Legs: options.Legs, Counts: options.Counts, Columns: options.Columns, TimeZone: options.TimeZone,
-		MaxTapGap: cmp.Or(options.MaxTapGap, DefaultMaxTapGap), TempDir: options.Files.TempDir, Warnings: warnings,
-	})
+	build, err := index.Begin(store, options.Index)
 	if err != nil {
 		return report, err
 	}
-	defer reader.Close()
-	if err := rejects.checkIsNoInput(reader); err != nil {
+	defer build.Abort()
+	// The system's temporary folder is often small or in memory; the store's disk is meant for this data.
+	options.TempDir = cmp.Or(options.TempDir, store)
+	l := &loader{
+		ctx: ctx, options: options, report: report, warnings: &warn.List{},
+		store:   &destination{name: store, build: build, options: &options},
+		rejects: rejectsFile{path: cmp.Or(options.Rejects, absolute+".rejects.csv"), always: options.Rejects != ""},
+	}
+	err = l.load()
+	report.Warnings = l.warnings.Lines()
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return report, err
 	}
-	l := &loader{ctx: ctx, options: options, opener: opener, reader: reader}
-	if err := l.withBar("Matching ridership", func() error { return reader.Match(ctx) }); err != nil {
-		return report, err
+	report.removals, report.merged, report.isDryRun = l.store.removals, l.store.merged, options.DryRun
+	if options.DryRun {
+		return report, nil
 	}
-	if err := l.addDays(to, &feed.Schedule); err != nil {
-		return report, err
-	}
-	report.Summary = reader.Finish()
-	if report.Rejected > 0 || rejects.always {
-		if err := l.withBar("Writing rejected rows", func() error { return rejects.write(ctx, reader) }); err != nil {
-			return report, fmt.Errorf("writing the rejected rows: %w", err)
-		}
-		report.RejectsFile = rejects.path
-	}
-	return report, report.verdict(options.MaxRejected)
+	bar := progress.Start(options.Progress, "Writing the store", 0)
+	defer bar.Finish()
+	err = build.Commit()
+	report.Committed = err == nil
+	return report, err
 }
 
-// keepKnownDetails stops a stop or route that this feed uses but does not list from erasing what
-// an earlier feed said about it.
-func keepKnownDetails(network, known *transit.Network) {
-	if known == nil {
-		return
-	}
-	stops, routes := map[string]transit.Stop{}, map[string]transit.Route{}
-	for _, stop := range known.Stops {
-		stops[stop.ID] = stop
-	}
-	for _, route := range known.Routes {
-		routes[route.ID] = route
-	}
-	for i, stop := range network.Stops {
-		isBare := stop.Code+stop.Name+stop.ZoneID+stop.ParentStation == "" && math.IsNaN(stop.Lat) && math.IsNaN(stop.Lon)
-		if earlier, ok := stops[stop.ID]; ok && isBare {
-			network.Stops[i] = earlier
-		}
-	}
-	for i, route := range network.Routes {
-		if earlier, ok := routes[route.ID]; ok && route == (transit.Route{ID: route.ID, Type: transit.Absent}) {
-			network.Routes[i] = earlier
-		}
-	}
-}
-
+// loader takes one build from its inputs to its store.
 type loader struct {
-	ctx     context.Context
-	options Options
-	opener  *tabular.Opener
-	reader  *ridership.Reader
+	ctx      context.Context
+	options  Options
+	store    *destination
+	rejects  rejectsFile
+	report   *Report
+	warnings *warn.List
+
+	opener *tabular.Opener
+	reader *ridership.Reader
+}
+
+// load gives the store the build's dates. If it fails, those that it gave must be discarded.
+func (l *loader) load() error {
+	files, err := l.options.fileOptions()
+	if err != nil {
+		return err
+	}
+	files.Warnings = l.warnings
+	l.opener = tabular.NewOpener(files)
+	defer l.opener.Close()
+	if err := l.open(); err != nil {
+		return err
+	}
+	defer l.reader.Close()
+	if err := l.rejects.checkIsNoInput(l.reader); err != nil {
+		return err
+	}
+	if err := l.withBar("Matching ridership", func() error { return l.reader.Match(l.ctx) }); err != nil {
+		return err
+	}
+	if err := l.addDates(); err != nil {
+		return err
+	}
+	l.report.summarize(l.reader.Finish())
+	if l.rejects.always || l.report.Rejected > 0 && !l.options.DryRun {
+		if err := l.withBar("Writing rejected rows", func() error { return l.rejects.write(l.ctx, l.reader) }); err != nil {
+			return fmt.Errorf("writing the rejected rows: %w", err)
+		}
+		l.report.RejectsFile = l.rejects.path
+	}
+	return cmp.Or(l.store.refusal(), l.report.verdict(l.options.MaxRejected))
+}
+
+// open reads the feeds, and finds the tables of ridership.
+func (l *loader) open() error {
+	attributes, err := l.store.attributes()
+	if err != nil {
+		return err
+	}
+	feed, err := l.readFeeds()
+	if err != nil {
+		return err
+	}
+	o := &l.options
+	l.reader, err = ridership.Open(l.ctx, l.opener, feed, ridership.Options{
+		Legs: o.Legs, Counts: o.Counts, Columns: o.Columns, Attributes: attributes, TimeZone: o.TimeZone,
+		MaxTapGap: cmp.Or(o.MaxTapGap, DefaultMaxTapGap), TempDir: o.TempDir, Warnings: l.warnings, Stored: l.store.unitsThatStay,
+	})
+	return err
 }
 
 // withBar shows the progress of one pass over the inputs.
@@ -134,15 +131,15 @@ func (l *loader) withBar(description string, pass func() error) error {
 	return pass()
 }
 
-// addDays assembles each day while the one before is being indexed.
-func (l *loader) addDays(to destination, schedule *transit.Schedule) error {
+// addDates assembles each date while the one before is being indexed.
+func (l *loader) addDates() error {
 	dates := l.reader.Dates()
 	bar := progress.Start(l.options.Progress, "Indexing", int64(len(dates)))
 	defer bar.Finish()
-	days := make(chan *transit.Day)
+	assembled := make(chan *merge.Date)
 	group, ctx := errgroup.WithContext(l.ctx)
 	group.Go(func() error {
-		defer close(days)
+		defer close(assembled)
 		for _, date := range dates {
 			day, err := l.reader.Day(date)
 			if err := cmp.Or(err, ctx.Err()); err != nil {
@@ -151,7 +148,7 @@ func (l *loader) addDays(to destination, schedule *transit.Schedule) error {
 			// A build that is sure to fail goes on only to find all of its rejects.
 			if day != nil && l.options.MaxRejected.allows(l.reader.Totals()) {
 				select {
-				case days <- day:
+				case assembled <- day:
 				case <-ctx.Done():
 					return ctx.Err()
 				}
@@ -161,33 +158,12 @@ func (l *loader) addDays(to destination, schedule *transit.Schedule) error {
 		return nil
 	})
 	group.Go(func() error {
-		for day := range days {
-			if err := to.Add(schedule, day); err != nil {
+		for day := range assembled {
+			if err := l.store.take(day, l.reader.FileName); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
 	return group.Wait()
-}
-
-type rejectsFile struct {
-	path   string
-	always bool // write it even with no rows
-}
-
-func (f rejectsFile) checkIsNoInput(reader *ridership.Reader) error {
-	if reader.Reads(f.path) {
-		return fmt.Errorf("%s is an input, and the rejected rows would overwrite it; name another file with --rejects", f.path)
-	}
-	return nil
-}
-
-func (f rejectsFile) write(ctx context.Context, reader *ridership.Reader) error {
-	// Rejected rows keep their rider ids, so only their owner may read them.
-	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	return errors.Join(reader.WriteRejects(ctx, file), file.Close())
 }

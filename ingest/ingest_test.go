@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"ridewire/index"
-	"ridewire/ingest/internal/tabular"
+	"ridewire/ingest/internal/ridership"
 	"ridewire/internal/testing/testfeed"
 	"ridewire/internal/transit"
 )
@@ -24,7 +24,7 @@ const legsHeader = "rider_trip_id,service_date,trip_id,boarding_stop_id,alightin
 
 func legsOptions(t *testing.T, feed testfeed.Files, rows ...string) Options {
 	legs := testfeed.WriteFile(t, "legs.csv", legsHeader+strings.Join(rows, "\n"))
-	return Options{GTFS: testfeed.Feed(feed).Write(t), Legs: []string{legs}}
+	return Options{GTFS: []string{testfeed.Feed(feed).Write(t)}, Legs: []string{legs}}
 }
 
 func mustBuild(t *testing.T, store string, options Options) *Report {
@@ -78,7 +78,7 @@ func TestReportAccountsForEveryRow(t *testing.T) {
 	options.MaxRejected = Allowance{Rows: 2}
 	var out strings.Builder
 	mustBuild(t, store+"/", options).Print(&out, &out)
-	got := strings.NewReplacer(store, "STORE", options.GTFS, "FEED", options.Legs[0], "LEGS").Replace(out.String())
+	got := strings.NewReplacer(store, "STORE", options.GTFS[0], "FEED", options.Legs[0], "LEGS").Replace(out.String())
 	want := `warning: rows of counts added to an earlier row for the same call: 1 (first: FEED/board_alight.txt line 3)
 Rows: 7 read = 4 stored + 2 rejected + 1 without counts
 Rejected rows are in STORE.rejects.csv:
@@ -142,7 +142,7 @@ func TestCorrectedRejectsCanBeBuilt(t *testing.T) {
 	}
 	options.Rejects = store + ".again.csv"
 	if report := mustBuild(t, store, options); report.Trips != 1 || report.Legs != 2 {
-		t.Errorf("stored %+v", report.Totals)
+		t.Errorf("stored %+v", report)
 	}
 	if again, err := os.ReadFile(options.Rejects); string(again) != "source_file,source_line,reason\n" {
 		t.Errorf("the rejects file that was asked for holds %q, %v", again, err)
@@ -162,8 +162,8 @@ func TestRowOrderAndRiderIDsLeaveNoTrace(t *testing.T) {
 		parent := t.TempDir()
 		store := filepath.Join(parent, "store")
 		mustBuild(t, store, Options{
-			GTFS: testfeed.Feed(nil).Write(t), Legs: []string{"-"},
-			Files: tabular.Options{Stdin: strings.NewReader(legsHeader + strings.Join(rows, "\n"))},
+			GTFS: []string{testfeed.Feed(nil).Write(t)}, Legs: []string{"-"},
+			Stdin: strings.NewReader(legsHeader + strings.Join(rows, "\n")),
 		})
 		if strings.Contains(fmt.Sprint(contents(t, parent)), prefix) {
 			t.Errorf("a file holds an id that starts with %q", prefix)
@@ -206,11 +206,11 @@ func TestAllowance(t *testing.T) {
 	}{{"1%", 100, 1}, {"1%", 99, 0}, {"29%", 100, 29}, {"0.5%", 1000, 5}, {"0", 10, 0}, {"0%", 10, 0}, {"250", 300, 250}} {
 		var allowance Allowance
 		err := allowance.Set(c.text)
-		report := Report{}
+		report := ridership.Totals{}
 		report.Read, report.Rejected = c.read, c.most
-		allowed := allowance.allows(report.Totals)
+		allowed := allowance.allows(report)
 		report.Rejected++
-		if err != nil || !allowed || allowance.allows(report.Totals) {
+		if err != nil || !allowed || allowance.allows(report) {
 			t.Errorf("%s of %d is not %d: %v", c.text, c.read, c.most, err)
 		}
 	}

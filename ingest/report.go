@@ -11,26 +11,38 @@ import (
 
 // Report says what a build did with its inputs.
 type Report struct {
-	ridership.Summary
+	// Read is every row of ridership. Those not Stored or Rejected had no counts, were repeats or failed a condition.
+	Read, Stored, Rejected int64
+	// Trips and Legs are those that the rows stored became.
+	Trips, Legs int64
 	Warnings    []string
 	RejectsFile string // empty if none was written
-	// Committed is set once the store has changed. Until then the rows "stored" are only those that fit.
+	// Committed is set once the store has changed. Until then the rows Stored are only those that fit.
 	Committed bool
+
+	summary  ridership.Summary
+	removals removals
+	merged   []transit.Date
+	isDryRun bool
+}
+
+func (r *Report) summarize(s ridership.Summary) {
+	r.summary, r.Read, r.Stored, r.Rejected, r.Trips, r.Legs = s, s.Read, s.Stored(), s.Rejected, s.Trips, s.Legs
 }
 
 // verdict returns why a build that read everything must not be committed.
 func (r *Report) verdict(allowance Allowance) error {
 	cause := ""
-	if len(r.Rejections) > 0 {
-		cause = fmt.Sprintf("\nmost common reason: %s (first: %s)", r.Rejections[0].Reason, r.Rejections[0].First)
+	if rejections := r.summary.Rejections; len(rejections) > 0 {
+		cause = fmt.Sprintf("\nmost common reason: %s (first: %s)", rejections[0].Reason, rejections[0].First)
 	}
 	switch {
-	case !allowance.allows(r.Totals):
+	case !allowance.allows(r.summary.Totals):
 		return fmt.Errorf("%d of %d rows (%.3g%%) do not fit, more than --max-rejected %s allows; the store is unchanged%s",
-			r.Rejected, r.Read, 100*float64(r.Rejected)/float64(r.Read), allowance, cause)
+			r.Rejected, r.summary.Wanted(), 100*float64(r.Rejected)/float64(r.summary.Wanted()), allowance, cause)
 	case r.Read == 0:
 		return errors.New("the ridership files have no rows; the store is unchanged")
-	case r.Stored() == 0:
+	case r.summary.Days == 0:
 		return fmt.Errorf("none of the %d rows has ridership that fits; the store is unchanged%s", r.Read, cause)
 	}
 	return nil
@@ -44,37 +56,60 @@ func (r *Report) Print(out, warnings io.Writer) {
 	if r.Read == 0 {
 		return
 	}
-	stored := "stored"
-	if !r.Committed {
-		stored = "that fit"
-	}
-	fmt.Fprintf(out, "Rows: %d read = %d %s + %d rejected + %d without counts\n", r.Read, r.Stored(), stored, r.Rejected, r.WithoutCounts)
-	if r.Rejected > 0 {
-		r.printRejections(out)
-	}
-	if g := r.Gaps; g.Taps > 0 {
+	r.printRows(out)
+	s := &r.summary
+	if g := s.Gaps; g.Taps > 0 {
 		fmt.Fprintf(out, "Taps from the departures matched: median %s, 95%% within %s, furthest %s\n", g.Median, g.Percentile95, g.Longest)
 	}
-	if r.CountedJourneys > 0 {
-		fmt.Fprintf(out, "Counted journeys: %d, of which %d do not balance and %d go below zero\n", r.CountedJourneys, r.Unbalanced, r.BelowZero)
+	for _, total := range s.Roundings {
+		fmt.Fprintf(out, "Rounded %s: %s before, %d after\n", total.Of, total.Before, total.After)
+	}
+	if s.CountedJourneys > 0 {
+		fmt.Fprintf(out, "Counted journeys: %d, of which %d do not balance and %d go below zero\n", s.CountedJourneys, s.Unbalanced, s.BelowZero)
 	}
 	if r.Committed {
-		fmt.Fprintf(out, "Stored %s: %s", describeDates(r.Days, r.FirstDate, r.LastDate), plural(r.Journeys, "journey"))
-		if r.Trips > 0 {
-			fmt.Fprintf(out, ", %s of %s", plural(r.Trips, "trip"), plural(r.Legs, "leg"))
-		}
-		fmt.Fprintln(out)
+		r.printChange(out, "Removed", "Merged", "Stored")
+	} else if r.isDryRun {
+		r.printChange(out, "Would remove", "Would merge", "Would store")
+		fmt.Fprintln(out, "This was a dry run; the store is unchanged.")
 	}
 }
 
-func (r *Report) printRejections(out io.Writer) {
-	if r.RejectsFile != "" {
+func (r *Report) printRows(out io.Writer) {
+	s, stored := &r.summary, "stored"
+	if !r.Committed {
+		stored = "that fit"
+	}
+	fmt.Fprintf(out, "Rows: %d read = %d %s + %d rejected + %d without counts", r.Read, r.Stored, stored, r.Rejected, s.WithoutCounts)
+	if s.Repeated > 0 {
+		fmt.Fprintf(out, " + %d repeated", s.Repeated)
+	}
+	if s.LeftOut > 0 {
+		fmt.Fprintf(out, " + %d left out by --where", s.LeftOut)
+	}
+	fmt.Fprintln(out)
+	if r.RejectsFile != "" && r.Rejected > 0 {
 		fmt.Fprintf(out, "Rejected rows are in %s:\n", r.RejectsFile)
 	}
 	width := len(fmt.Sprint(r.Rejected))
-	for _, rejection := range r.Rejections {
+	for _, rejection := range s.Rejections {
 		fmt.Fprintf(out, "  %*d  %s (first: %s)\n", width, rejection.Rows, rejection.Reason, rejection.First)
 	}
+}
+
+func (r *Report) printChange(out io.Writer, removed, merged, stored string) {
+	s := &r.summary
+	if len(r.removals) > 0 {
+		fmt.Fprintln(out, removed, r.removals)
+	}
+	if n := len(r.merged); n > 0 {
+		fmt.Fprintln(out, merged, "with what the store has of", describeDates(int64(n), r.merged[0], r.merged[n-1]))
+	}
+	fmt.Fprintf(out, "%s %s: %s", stored, describeDates(s.Days, s.FirstDate, s.LastDate), plural(s.Journeys, "journey"))
+	if r.Trips > 0 {
+		fmt.Fprintf(out, ", %s of %s", plural(r.Trips, "trip"), plural(r.Legs, "leg"))
+	}
+	fmt.Fprintln(out)
 }
 
 func describeDates(days int64, first, last transit.Date) string {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,16 +16,16 @@ func init() { commands = append(commands, newBuildCommand) }
 // buildFlags holds the options of a build, and the text of the flags that must be parsed into them.
 type buildFlags struct {
 	ingest.Options
-	columns                                    []string
-	encoding, dateOrder, timeZone, maxUnpacked string
+	columns, attributes   []string
+	timeZone, maxUnpacked string
 }
 
 func newBuildCommand() *cobra.Command {
 	f := &buildFlags{}
 	command := &cobra.Command{
 		Use:   "build STORE --gtfs FEED [--legs FILE]... [--counts FILE]...",
-		Short: "Create a store from a feed and its ridership, or add service dates to one",
-		Long: `Create a store from a GTFS feed and its ridership, or add service dates to one.
+		Short: "Create a store from a feed and its ridership, or add ridership to one",
+		Long: `Create a store from a GTFS feed and its ridership, or add ridership to one.
 
 FEED is a zip or a folder. Its rider_trip.txt and board_alight.txt (GTFS-ride) are read without a flag.
 FILE is delimited text, gzip, zip, Parquet, xlsx, a folder of those, or - for standard input.
@@ -43,7 +42,7 @@ A build that fails leaves the store as it was.`,
 			if err := f.parse(); err != nil {
 				return usageError{err}
 			}
-			f.Files.Stdin, f.Progress = command.InOrStdin(), command.ErrOrStderr()
+			f.Stdin, f.Progress = command.InOrStdin(), command.ErrOrStderr()
 			report, err := ingest.Build(command.Context(), args[0], f.Options)
 			report.Print(command.OutOrStdout(), command.ErrOrStderr())
 			return err
@@ -56,76 +55,69 @@ A build that fails leaves the store as it was.`,
 func (f *buildFlags) declare(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.GTFS, "gtfs", "", "the GTFS `FEED` (required)")
+	flags.StringArrayVar(&f.GTFS, "gtfs", nil, "a GTFS `FEED`, or NAME=FEED to put NAME: before its ids; required, and may be repeated")
 	flags.StringArrayVar(&f.Legs, "legs", nil, "a `FILE` of passenger legs; may be repeated")
 	flags.StringArrayVar(&f.Counts, "counts", nil, "a `FILE` of counts, GTFS-ride or TIDES; may be repeated")
-	flags.BoolVar(&f.Index.Replace, "replace", false, "allow dates that STORE already has, and swap them")
+	flags.BoolVar(&f.Add, "add", false, "merge the rows into dates that STORE already has")
+	flags.BoolVar(&f.Index.Replace, "replace", false, "swap what STORE has of the same dates or, with timestamps, the same calendar days")
+	flags.BoolVar(&f.DryRun, "dry-run", false, "say what would happen, and change nothing")
 	flags.StringVar(&f.Rejects, "rejects", "", "the `FILE` for rejected rows (default STORE.rejects.csv)")
 	f.MaxRejected = ingest.Allowance{Percent: 1}
 	flags.Var(&f.MaxRejected, "max-rejected", "fail above this `LIMIT`: a percentage of the rows, or a number of them")
 	flags.StringArrayVar(&f.columns, "column", nil, "read a field from a column with another name, as `FIELD=HEADER`; may be repeated")
+	flags.StringArrayVar(&f.attributes, "attribute", nil, "keep a column of the legs, such as a fare type, as `NAME[=HEADER]`; may be repeated")
 	flags.DurationVar(&f.MaxTapGap, "max-tap-gap", ingest.DefaultMaxTapGap, "how far from its departure a leg that names only its route may tap")
 	flags.StringVar(&f.timeZone, "timezone", "", "the `ZONE` of the schedule, for timestamps with an offset (default agency_timezone)")
-	flags.StringVar(&f.dateOrder, "date-order", "", "the `ORDER` of dates like 01/03/2025: day-first or month-first (default as the file shows)")
-	flags.StringVar(&f.encoding, "encoding", "", "the `ENCODING` of text that is not UTF-8 or UTF-16 (default windows-1252)")
+	flags.StringVar(&f.DateOrder, "date-order", "", "the `ORDER` of dates like 01/03/2025: day-first or month-first (default as the file shows)")
+	flags.StringVar(&f.Encoding, "encoding", "", "the `ENCODING` of text that is not UTF-8 or UTF-16 (default windows-1252)")
 	flags.StringVar(&f.maxUnpacked, "max-unpacked", "", "the `SIZE` that a packed file may unpack to, such as 20GB (default 200 times its own)")
-	flags.StringVar(&f.Files.TempDir, "temp-dir", "", "the `FOLDER` for temporary files (default STORE)")
+	flags.StringVar(&f.TempDir, "temp-dir", "", "the `FOLDER` for temporary files (default STORE)")
 	flags.IntVar(&f.Index.PsiSampling, "psi-sampling", 0, "sample Ψ every `N` entries: 32 (default), 128 or 512; larger is smaller and slower")
 	flags.IntVar(&f.Index.RRRSampling, "rrr-sampling", 0, "compress the wavelet matrix with RRR, sampled every `N`: 32, 64 or 128 (default plain)")
 	flags.StringVar(&f.Index.AcumM, "acumm", "", "the `FORM` of the count matrices: sliced (default), plain or differential")
 }
 
 func (f *buildFlags) parse() (err error) {
-	inputs := slices.Concat([]string{f.GTFS}, f.Legs, f.Counts)
-	switch first := slices.Index(inputs, "-"); {
-	case f.GTFS == "":
-		return fmt.Errorf("--gtfs is required")
-	case first >= 0 && slices.Contains(inputs[first+1:], "-"):
-		return fmt.Errorf("only one input can be standard input")
-	case f.MaxTapGap <= 0:
+	if f.MaxTapGap <= 0 {
 		return fmt.Errorf("--max-tap-gap must be above 0")
 	}
-	if f.Columns, err = parseColumns(f.columns); err != nil {
+	if f.Columns, err = parsePairs("column", "FIELD=HEADER", f.columns); err != nil {
 		return err
 	}
-	for _, err := range []error{
-		parseIfGiven(&f.Files.Encoding, "encoding", f.encoding, ingest.EncodingNamed),
-		parseIfGiven(&f.Files.DateOrder, "date-order", f.dateOrder, ingest.DateOrderNamed),
-		parseIfGiven(&f.Files.MaxUnpacked, "max-unpacked", f.maxUnpacked, parseUnpackedSize),
-		parseIfGiven(&f.TimeZone, "timezone", f.timeZone, time.LoadLocation),
-	} {
-		if err != nil {
-			return err
+	for _, text := range f.attributes {
+		name, header, hasHeader := strings.Cut(text, "=")
+		if hasHeader && strings.TrimSpace(header) == "" {
+			return fmt.Errorf("--attribute %s: want NAME or NAME=HEADER", text)
+		}
+		f.Attributes = append(f.Attributes, ingest.Attribute{Name: strings.TrimSpace(name), Header: strings.TrimSpace(header)})
+	}
+	if f.maxUnpacked != "" {
+		if f.MaxUnpacked, err = parseUnpackedSize(f.maxUnpacked); err != nil {
+			return fmt.Errorf("--max-unpacked: %w", err)
 		}
 	}
-	return f.Index.Validate()
+	if f.timeZone != "" {
+		if f.TimeZone, err = time.LoadLocation(f.timeZone); err != nil {
+			return fmt.Errorf("--timezone: %w", err)
+		}
+	}
+	return f.Validate()
 }
 
-func parseIfGiven[T any](value *T, flag, text string, parse func(string) (T, error)) (err error) {
-	if text == "" {
-		return nil
-	}
-	if *value, err = parse(text); err != nil {
-		return fmt.Errorf("--%s: %w", flag, err)
-	}
-	return nil
-}
-
-func parseColumns(pairs []string) (map[string]string, error) {
-	columns, fields := map[string]string{}, ingest.FieldNames()
+func parsePairs(flag, form string, pairs []string) (map[string]string, error) {
+	values := map[string]string{}
 	for _, pair := range pairs {
-		field, header, _ := strings.Cut(pair, "=")
-		switch field, header = strings.TrimSpace(field), strings.TrimSpace(header); {
-		case header == "":
-			return nil, fmt.Errorf("--column %s: want FIELD=HEADER", pair)
-		case !slices.Contains(fields, field):
-			return nil, fmt.Errorf("--column %s: %q is not a field; the fields are %s", pair, field, strings.Join(fields, ", "))
-		case columns[field] != "":
-			return nil, fmt.Errorf("--column gives %s twice", field)
+		field, value, _ := strings.Cut(pair, "=")
+		field, value = strings.TrimSpace(field), strings.TrimSpace(value)
+		switch {
+		case value == "":
+			return nil, fmt.Errorf("--%s %s: want %s", flag, pair, form)
+		case values[field] != "":
+			return nil, fmt.Errorf("--%s gives %s twice", flag, field)
 		}
-		columns[field] = header
+		values[field] = value
 	}
-	return columns, nil
+	return values, nil
 }
 
 func parseUnpackedSize(text string) (int64, error) {

@@ -21,8 +21,6 @@ type exportFlags struct {
 	from, to dateFlag
 }
 
-var exportWriters = map[string]func(io.Writer) *export.Writer{"legs": export.Legs, "counts": export.Counts}
-
 func newExportCommand() *cobra.Command {
 	f := &exportFlags{}
 	command := &cobra.Command{
@@ -31,14 +29,15 @@ func newExportCommand() *cobra.Command {
 		Long: `Write a store's legs or counts to standard output, as CSV from which build makes the same tables again.
 
 That build needs the feed that the dates were built with. If the store has several,
-"ridewire inspect" shows each one's dates: export and build them one after the other.`,
+"ridewire inspect" shows each one's dates: export and build them one after the other.
+Legs end with the store's attributes, which that build keeps if it is given --attribute NAME for each.`,
 		Example: `  ridewire export city.store > legs.csv
   ridewire export city.store --records counts --from 2025-03-01 --to 2025-03-07 > counts.csv
   ridewire export city.store | ridewire build copy.store --gtfs feed.zip --legs -`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			switch {
-			case exportWriters[f.records] == nil:
+			case f.records != "legs" && f.records != "counts":
 				return usageErrorf("--records must be legs or counts, not %q", f.records)
 			case f.from.given && f.to.given && f.from.date > f.to.date:
 				return usageErrorf("--from is after --to")
@@ -68,7 +67,7 @@ func (f *exportFlags) export(command *cobra.Command, snapshot *index.Snapshot) e
 	}
 	bar := progress.Start(command.ErrOrStderr(), "Exporting", int64(len(dates[f.records])))
 	defer bar.Finish()
-	writer := exportWriters[f.records](command.OutOrStdout())
+	writer := f.newWriter(command.OutOrStdout(), snapshot)
 	for _, date := range dates[f.records] {
 		schedule, day, err := snapshot.Day(date)
 		if err := cmp.Or(err, command.Context().Err()); err != nil {
@@ -80,6 +79,17 @@ func (f *exportFlags) export(command *cobra.Command, snapshot *index.Snapshot) e
 		bar.Add(1)
 	}
 	return writer.Flush()
+}
+
+func (f *exportFlags) newWriter(out io.Writer, snapshot *index.Snapshot) *export.Writer {
+	if f.records == "counts" {
+		return export.Counts(out)
+	}
+	var attributes []string
+	for _, attribute := range snapshot.Attributes() {
+		attributes = append(attributes, attribute.Name)
+	}
+	return export.Legs(out, attributes)
 }
 
 // datesByKind returns the chosen dates that have each kind of record.

@@ -61,7 +61,7 @@ func TestAnExportBuildsTheSameTables(t *testing.T) {
 	}
 	original := build(loopLegs, loopCounts)
 	rebuilt := build(succeed(t, "export", original), succeed(t, "export", original, "--records", "counts"))
-	for table, rows := range map[string]int{"journeys": 18, "stop_boardings": 39, "journey_load": 30, "trip_legs": 6, "od_counts": 4, "transfer_counts": 2} {
+	for table, rows := range map[string]int{"journeys": 18, "stop_boardings": 41, "journey_load": 31, "trip_legs": 6, "od_counts": 4, "transfer_counts": 2} {
 		sql := fmt.Sprintf("SELECT * FROM %s ORDER BY 1, 2, 3, 4, 5, 6, 7, 8", table)
 		got, want := succeed(t, "query", rebuilt, "--format", "csv", sql), succeed(t, "query", original, "--format", "csv", sql)
 		if got != want || strings.Count(want, "\n") != 1+rows {

@@ -123,23 +123,20 @@ func (f *simulateFlags) prepare(warnings io.Writer) (city *simulate.City, err er
 }
 
 func (f *simulateFlags) readFeed(stderr io.Writer) (*simulate.City, error) {
-	feed, warnings, err := ingest.ReadFeed(f.feed)
+	feed, err := ingest.ReadTimetable(f.feed)
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range warnings {
+	for _, warning := range feed.Warnings {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
-	first, last := feed.Calendar.Range()
-	if first > last {
-		return nil, fmt.Errorf("the calendar of %s has no dates", f.feed)
-	}
+	first, last := feed.First, feed.Last
 	if f.from == "" {
 		for f.First = first; f.First < last && len(feed.RunsOn(f.First)) == 0; {
 			f.First++
 		}
 	}
-	city := &simulate.City{Schedule: &feed.Schedule, Journeys: feed.RunsOn}
+	city := &simulate.City{Schedule: feed.Schedule, Journeys: feed.RunsOn}
 	if city.DaysWithService(f.Period) == 0 {
 		return nil, fmt.Errorf("nothing runs from %s to %s; the calendar of %s covers %s to %s", f.First, f.Last(), f.feed, first, last)
 	}

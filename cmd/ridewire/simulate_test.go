@@ -29,7 +29,7 @@ func TestSimulatedFeedReadsBackAsTheTown(t *testing.T) {
 	if status, output := runSimulate(t, dir, "--days", "3", "--trips", "100"); status != 0 {
 		t.Fatal(output)
 	}
-	feed, _, err := ingest.ReadFeed(filepath.Join(dir, simulate.FeedFile))
+	feed, err := ingest.ReadTimetable(filepath.Join(dir, simulate.FeedFile))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -37,7 +37,7 @@ func TestSimulatedFeedReadsBackAsTheTown(t *testing.T) {
 	tables := func(city *simulate.City) map[string]reference.Table {
 		return reference.Tables(city.Schedule, slices.Collect(city.Days(simulate.Period{First: simulate.March2025, Days: 3, Trips: 3 * 100})))
 	}
-	got, want := tables(&simulate.City{Schedule: &feed.Schedule, Journeys: feed.RunsOn}), tables(simulate.Town())
+	got, want := tables(&simulate.City{Schedule: feed.Schedule, Journeys: feed.RunsOn}), tables(simulate.Town())
 	for _, name := range []string{"stops", "routes", "lines", "line_stops", "journeys"} {
 		rows := map[[8]sqltype.Value]bool{}
 		for _, row := range want[name].Rows {

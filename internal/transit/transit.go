@@ -89,6 +89,9 @@ type Day struct {
 	Attributes []Attribute
 	// Counts has at most one entry a call, ordered by journey, then position.
 	Counts []Count
+	// Ridership belongs to the calendar day of its departure, but for these. StrayLegs ascend.
+	StrayLegs   []StrayLeg
+	StrayCounts []StrayCount
 }
 
 // Leg is one passenger's ride on one journey. Positions count from 0, and Boarding < Alighting.

@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"ridewire/index/internal/storefile"
+	"ridewire/internal/transit"
 )
 
 const (
@@ -37,9 +38,10 @@ type Writer struct {
 	Dir string
 	// Manifest is the store as it was found.
 	Manifest *Manifest
-	// Attributes and Attachments start as the manifest's, and Commit writes them.
+	// Attributes, Attachments and Units start as the manifest's, and Commit writes them.
 	Attributes  []Attribute
 	Attachments map[string]storefile.Reference
+	Units       map[transit.Date][]transit.Unit
 
 	disk       Disk
 	lock       *os.File
@@ -101,6 +103,8 @@ func open(w *Writer) (_ *Writer, err error) {
 	}
 	w.Attributes, w.Attachments = slices.Clone(w.Manifest.Attributes), map[string]storefile.Reference{}
 	maps.Copy(w.Attachments, w.Manifest.Attachments)
+	w.Units = map[transit.Date][]transit.Unit{}
+	maps.Copy(w.Units, w.Manifest.Units)
 	return w, nil
 }
 
@@ -161,6 +165,7 @@ func (w *Writer) write(name string, pieces [][]byte) error {
 func (w *Writer) Commit(segments []Segment) error {
 	next := &Manifest{Segments: slices.Clone(segments), Attributes: w.Attributes, Attachments: w.Attachments}
 	slices.SortFunc(next.Segments, func(a, b Segment) int { return cmp.Compare(a.First(), b.First()) })
+	next.keepUnits(w.Units)
 	data, err := next.encode()
 	if err := cmp.Or(err, next.check()); err != nil {
 		return fmt.Errorf("cannot make the manifest of %s: %w", w.Dir, err)

@@ -25,6 +25,8 @@ type Manifest struct {
 	Segments    []Segment                      `json:"segments"`
 	Attributes  []Attribute                    `json:"attributes,omitempty"`
 	Attachments map[string]storefile.Reference `json:"attachments,omitempty"`
+	// Units says, for each date, what builds have brought to it.
+	Units map[transit.Date][]transit.Unit `json:"units,omitempty"`
 }
 
 // Segment says enough about a segment to plan queries and builds without reading it.

@@ -15,6 +15,26 @@ type Built struct {
 	Journeys [][]Journey
 }
 
+// LegRoutes returns, in order, the routes that have no counts on a day that has both counts and legs.
+// Their boardings come from the legs.
+func (b *Built) LegRoutes(day int, source *transit.Day) (routes []int32) {
+	if len(source.Legs) == 0 || len(source.Counts) == 0 {
+		return nil
+	}
+	isCounted := make([]bool, b.RouteCount())
+	for _, count := range source.Counts {
+		if journeys := b.Journeys[day]; uint(count.Journey) < uint(len(journeys)) {
+			isCounted[b.Route(int(journeys[count.Journey].Line))] = true
+		}
+	}
+	for route := range isCounted {
+		if !isCounted[route] {
+			routes = append(routes, int32(route))
+		}
+	}
+	return routes
+}
+
 // Build makes the network of some days, which must ascend by date and refer to the schedule that was compiled.
 func (c *Compiled) Build(days []*transit.Day) (*Built, error) {
 	lines := c.LineCount()

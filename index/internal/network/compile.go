@@ -33,6 +33,17 @@ func Compile(source *transit.Schedule) (*Compiled, error) {
 	return c, c.Verify()
 }
 
+// Renumber turns runs of the decoded schedule into those of the source.
+func (c *Compiled) Renumber(runs []int32) {
+	sources := make([]int32, len(c.runs))
+	for source, run := range c.runs {
+		sources[run] = int32(source)
+	}
+	for i, run := range runs {
+		runs[i] = sources[run]
+	}
+}
+
 func checkSource(source *transit.Schedule) error {
 	for _, line := range source.Lines {
 		if len(line.Stops) < 2 || len(line.Stops) > transit.MaxStopsPerLine {

@@ -86,6 +86,9 @@ func build(source Source, days []*transit.Day, attributes []string) (p parts, se
 	if tripData.Attributes != nil {
 		sections = append(sections, storefile.Section{Name: attributesSection, Data: tripData.Attributes})
 	}
+	if sources := encodeSources(built, days); sources != nil {
+		sections = append(sections, storefile.Section{Name: sourcesSection, Data: sources})
+	}
 	byName := map[string][]byte{}
 	for _, section := range vehicleSections {
 		sections, byName[section.Name] = append(sections, storefile.Section(section)), section.Data

@@ -127,12 +127,17 @@ func (s *Segment) DecodeDays(wanted []folder.Day) ([]*transit.Day, error) {
 	}
 	days := make([]*transit.Day, len(wanted))
 	return days, s.guard(func() error {
+		sources, err := s.readSources()
+		if err != nil {
+			return err
+		}
 		parallel.Run(min(len(days), parallel.MostWorkers()), len(days), func(_, i int) bool {
 			day := p.network.FirstDayFrom(int64(wanted[i].Date))
 			journeys := p.network.DecodeDay(day)
 			p.trips.DecodeDay(day, journeys)
 			days[i] = journeys.Day
 			days[i].Counts = p.vehicles.Counts(day, journeys)
+			sources[day].restore(p.network, journeys)
 			return true
 		})
 		return nil

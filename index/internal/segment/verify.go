@@ -51,6 +51,9 @@ func (s *Segment) verifyStructures() error {
 	if err := both(p.trips.Verify, p.vehicles.Verify); err != nil {
 		return err
 	}
+	if _, err := s.readSources(); err != nil {
+		return err
+	}
 	if !reflect.DeepEqual(p.describe(s.Entry.File, s.Entry.Schedule), s.Entry) {
 		return errors.New("it does not hold what the manifest says")
 	}

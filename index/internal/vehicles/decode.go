@@ -17,7 +17,7 @@ func matricesOf(line *acumm.Line) [matrixCount]*acumm.Matrix {
 }
 
 // Counts returns counts from which Build makes the same tables again, or none for a day without counts.
-// The day's journeys are those of the network's DecodeDay.
+// They include the routes that were filled from the day's legs. The day's journeys are those of the network's DecodeDay.
 func (x *Index) Counts(day int, journeys *network.DecodedDay) []transit.Count {
 	if !x.HasCounts(day) {
 		return nil

@@ -13,7 +13,9 @@ import (
 type ridership struct {
 	net  *network.Built
 	days []*transit.Day
-	// rides has the legs of each day without counts, by line.
+	// legRoutes has, for each day with counts, the routes that have none and are filled from its legs.
+	legRoutes [][]int32
+	// rides has each day's legs on the routes without counts, by line.
 	rides [][][]ride
 	// firstCounts has, for each journey with counts, where they start in its day's.
 	firstCounts []int32
@@ -26,7 +28,7 @@ type ride struct {
 }
 
 func sortRidership(net *network.Built, days []*transit.Day) (*ridership, error) {
-	r := &ridership{net: net, days: days, rides: make([][][]ride, len(days))}
+	r := &ridership{net: net, days: days, legRoutes: make([][]int32, len(days)), rides: make([][][]ride, len(days))}
 	if slices.ContainsFunc(days, func(day *transit.Day) bool { return len(day.Counts) > 0 }) {
 		r.assumeAllExist()
 	}
@@ -53,10 +55,11 @@ func (r *ridership) assumeAllExist() {
 }
 
 func (r *ridership) addCounts(day int) error {
-	r.summary.countedDays[day] = 1
+	r.summary.countedDays[day], r.legRoutes[day] = 1, r.net.LegRoutes(day, r.days[day])
 	for line := range r.net.LineCount() {
-		rows := r.net.FirstRows(line)
-		r.summary.existingRows(line).unset(int(rows[day]), int(rows[day+1]))
+		if rows := r.net.FirstRows(line); r.takesCounts(day, line) {
+			r.summary.existingRows(line).unset(int(rows[day]), int(rows[day+1]))
+		}
 	}
 	previous := transit.Count{Journey: -1}
 	for i, count := range r.days[day].Counts {
@@ -74,6 +77,12 @@ func (r *ridership) addCounts(day int) error {
 	return nil
 }
 
+// takesCounts reports whether a line's boardings on a day come from counts, and so only its counted journeys exist.
+func (r *ridership) takesCounts(day, line int) bool {
+	_, isFromLegs := slices.BinarySearch(r.legRoutes[day], int32(r.net.Route(line)))
+	return len(r.days[day].Counts) > 0 && !isFromLegs
+}
+
 // journeyAt returns an entry of a day's journeys, if there is one and it has the position.
 func (r *ridership) journeyAt(day int, index int32, position uint16) (network.Journey, bool) {
 	journeys := r.net.Journeys[day]
@@ -85,7 +94,7 @@ func (r *ridership) journeyAt(day int, index int32, position uint16) (network.Jo
 
 func (r *ridership) addLegs(day int) error {
 	source := r.days[day]
-	if len(source.Counts) > 0 {
+	if len(source.Counts) > 0 && r.legRoutes[day] == nil {
 		return nil
 	}
 	sizes := make([]int, r.net.LineCount())
@@ -111,8 +120,8 @@ func (r *ridership) addLegs(day int) error {
 // fill writes a line's ridership into zeroed cells.
 func (r *ridership) fill(cells *lineCells, line int) {
 	on, off := cells.matrices[boardings], cells.matrices[alightings]
-	for _, byLine := range r.rides {
-		if byLine == nil {
+	for day, byLine := range r.rides {
+		if byLine == nil || r.takesCounts(day, line) {
 			continue
 		}
 		for _, ride := range byLine[line] {
@@ -122,7 +131,10 @@ func (r *ridership) fill(cells *lineCells, line int) {
 	}
 	rows, existing := r.net.FirstRows(line), r.summary.existingRows(line)
 	for day, source := range r.days {
-		for row := int(rows[day]); len(source.Counts) > 0 && row < int(rows[day+1]); row++ {
+		if !r.takesCounts(day, line) {
+			continue
+		}
+		for row := int(rows[day]); row < int(rows[day+1]); row++ {
 			if existing.has(row) {
 				cells.setCounts(row, source.Counts[r.firstCounts[r.net.FirstJourney(line)+row]:])
 			}

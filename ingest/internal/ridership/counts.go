@@ -18,8 +18,7 @@ type countRecord struct {
 	position                    uint16
 }
 
-func (w *worker) readCount(row *tabular.Row) error {
-	w.begin(row)
+func (w *worker) readCount() error {
 	record := countRecord{row: w.rowID()}
 	if hasCounts := !w.flag(recordUse) && w.readPassengers(&record); !hasCounts && w.why == accepted {
 		w.tally.WithoutCounts++

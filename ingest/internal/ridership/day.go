@@ -12,15 +12,20 @@ type assembler struct {
 	reader    *Reader
 	day       *transit.Day
 	journeyOf []int32 // by run
+	inputs    []inputOnDate
+	legStore  *legStore
 
 	legRecords   sorter[legRecord]
 	countRecords sorter[countRecord]
 	trips        sorter[tripExtent]
 	legs         []transit.Leg // of trips, before they are put in order
+	details      []legDetail
 }
 
 func (a *assembler) begin(r *Reader, day *transit.Day) {
-	if a.reader, a.day = r, day; a.journeyOf == nil {
+	a.reader, a.day, a.legStore = r, day, &r.legs
+	a.findRepeats()
+	if a.journeyOf == nil {
 		a.journeyOf = make([]int32, len(r.network.schedule.Runs))
 	}
 	for journey, run := range day.Journeys {
@@ -65,6 +70,7 @@ func (a *assembler) addCounts() (err error) {
 	if a.countRecords.items, err = a.reader.counts.Load(day.Date, a.countRecords.items); err != nil {
 		return err
 	}
+	a.countRecords.items = withoutRepeatedInputs(a, a.countRecords.items, func(c *countRecord) (rowID, bool) { return c.row, true })
 	records := a.countRecords.sort(len(day.Journeys), func(c *countRecord) int { return int(a.journeyOf[c.run]) },
 		func(x, y countRecord) int {
 			return cmp.Or(cmp.Compare(x.position, y.position), cmp.Compare(x.row, y.row))
@@ -86,6 +92,7 @@ func (a *assembler) addCounts() (err error) {
 			}
 			continue
 		}
+		a.own(record.row, transit.WholeDate)
 		if tally.CountRows++; repeated {
 			day.Counts[last] = count
 			tally.repeatedCalls.noteRow(record.row)

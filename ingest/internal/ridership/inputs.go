@@ -12,6 +12,7 @@ import (
 
 	"ridewire/ingest/internal/gtfs"
 	"ridewire/ingest/internal/tabular"
+	"ridewire/internal/transit"
 )
 
 type inputKind int
@@ -31,6 +32,12 @@ type input struct {
 	trip    tabular.Field
 	call    callFields
 	on, off []tabular.Field
+
+	isInFeed bool
+	// These are known once its rows have been read.
+	fingerprint     string
+	isCopy          bool // of an earlier input
+	hasCalendarDays bool
 }
 
 type inputFinder struct {
@@ -63,7 +70,7 @@ func findInputs(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, op
 				field, header, f.inputs[0].Name, strings.Join(f.inputs[0].Header, ", "))
 		}
 	}
-	return f.inputs, nil
+	return f.inputs, f.checkAttributes()
 }
 
 func (f *inputFinder) addAll(kind inputKind, inFeed *tabular.File, paths []string) error {
@@ -90,6 +97,13 @@ func (f *inputFinder) addPath(kind inputKind, path string) error {
 
 func (f *inputFinder) addFile(kind inputKind, file *tabular.File, inFeed bool) error {
 	schema := schemaOf(routeID, transferStatus, f.options.Columns)
+	for _, attribute := range f.options.Attributes {
+		headers := []string{attribute.Header}
+		if attribute.IsOptional { // as in an export of the store
+			headers = append(headers, attribute.Name)
+		}
+		schema.Kept = append(schema.Kept, headers)
+	}
 	if kind == countsInput {
 		schema = schemaOf(stopID, actualTripStart, f.options.Columns)
 	}
@@ -110,7 +124,7 @@ func (f *inputFinder) addFile(kind inputKind, file *tabular.File, inFeed bool) e
 			f.options.Warnings.Count("tables named twice and read once", table.Name)
 		default:
 			f.seen[kind.String()+table.Identity] = true
-			if err := f.addTable(kind, table); err != nil {
+			if err := f.addTable(kind, table, inFeed); err != nil {
 				return err
 			}
 		}
@@ -118,11 +132,13 @@ func (f *inputFinder) addFile(kind inputKind, file *tabular.File, inFeed bool) e
 	return nil
 }
 
-func (k inputKind) String() string {
+func (k inputKind) String() string { return string(k.stored()) }
+
+func (k inputKind) stored() transit.Kind {
 	if k == legsInput {
-		return "legs"
+		return transit.Legs
 	}
-	return "counts"
+	return transit.Counts
 }
 
 // isRelevant tells a table that is meant as ridership from others in the same archive or workbook.
@@ -133,8 +149,8 @@ func isRelevant(kind inputKind, t *tabular.Table) bool {
 	return t.Has(passengerFields...) || t.Has(tripIDScheduled)
 }
 
-func (f *inputFinder) addTable(kind inputKind, table *tabular.Table) error {
-	in := &input{Table: table, kind: kind, number: len(f.inputs), trip: tripID}
+func (f *inputFinder) addTable(kind inputKind, table *tabular.Table, inFeed bool) error {
+	in := &input{isInFeed: inFeed, Table: table, kind: kind, number: len(f.inputs), trip: tripID}
 	f.inputs = append(f.inputs, in)
 	var err error
 	switch {

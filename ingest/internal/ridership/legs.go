@@ -8,18 +8,6 @@ import (
 	"ridewire/internal/transit"
 )
 
-// legRecord is a leg on disk, between matching and grouping into trips.
-type legRecord struct {
-	keyLow              uint64
-	row                 rowID
-	order               int32 // among its trip's or rider's legs; transit.Absent for a rejected leg with no time
-	run                 int32
-	boarding, alighting uint16
-	keyHigh             uint16
-	grouping            grouping
-	flags               legFlags
-}
-
 // grouping says what a record's key stands for.
 type grouping uint8
 
@@ -39,10 +27,10 @@ const (
 	isUnsure
 )
 
-// riderKey stands for an id. With 80 bits, two of ten million ids in a day collide once in 10^10 days.
+// riderKey stands for an id. With 72 bits, two of ten million ids in a day collide once in 10^8 days.
 type riderKey struct {
 	low  uint64
-	high uint16
+	high uint8
 }
 
 func (l *legRecord) key() riderKey { return riderKey{l.keyLow, l.keyHigh} }
@@ -55,12 +43,14 @@ type tapTime struct {
 	isClock       bool // its time was written without a date
 }
 
-func (w *worker) readLeg(row *tabular.Row) error {
-	w.begin(row)
+func (w *worker) readLeg() error {
 	tap := w.tapTime()
 	ride := w.ride()
-	record := legRecord{row: w.rowID(), order: transit.Absent}
+	record := legRecord{row: w.rowID(), order: transit.Absent, day: transit.WholeDate}
 	w.identifyRider(&record)
+	if w.extras != nil {
+		*w.extras = legExtras{w.attributes(), onePerson}
+	}
 	if w.fatal != nil {
 		return w.fatal
 	}
@@ -69,6 +59,10 @@ func (w *worker) readLeg(row *tabular.Row) error {
 		return w.rejectLeg(record, tap)
 	}
 	record.run, record.boarding, record.alighting = best.run, uint16(best.on), uint16(best.off)
+	record.seconds = best.tap.seconds
+	if tap.seconds != transit.Absent && !tap.isClock {
+		record.day, w.hasCalendarDays = transit.CalendarDayAt(best.tap.seconds), true
+	}
 	if tap.seconds != transit.Absent {
 		w.tally.gaps.add(best.gap)
 	}
@@ -79,7 +73,7 @@ func (w *worker) readLeg(row *tabular.Row) error {
 	default:
 		record.order = best.wait // from the start of the day, so the scheduled departure
 	}
-	return w.legs.Add(best.tap.date, record)
+	return w.legs.add(best.tap.date, record, w.extras)
 }
 
 func (w *worker) tapTime() tapTime {
@@ -148,7 +142,7 @@ func (w *worker) identifyRider(record *legRecord) {
 	if isRounded(id) {
 		w.fail(roundedID, noField)
 	}
-	record.keyLow, record.keyHigh = maphash.Bytes(w.reader.seeds[0], id), uint16(maphash.Bytes(w.reader.seeds[1], id))
+	record.keyLow, record.keyHigh = maphash.Bytes(w.reader.seeds[0], id), uint8(maphash.Bytes(w.reader.seeds[1], id))
 }
 
 // isRounded recognizes 1.23457E+15, which many different card numbers turn into.
@@ -200,7 +194,7 @@ func (w *worker) rejectLeg(record legRecord, tap tapTime) error {
 			marker.order = at.seconds
 		}
 		if err == nil && w.network.dates.covers(at.date) {
-			err = w.legs.Add(at.date, marker)
+			err = w.legs.add(at.date, marker, w.extras)
 		}
 	}
 	switch {

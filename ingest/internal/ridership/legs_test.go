@@ -172,7 +172,7 @@ var legScenarios = []scenario{
 		rejected: map[reason]int64{outsideCalendar: 1}, mentions: "the ridership covers 2024-01-08, the feed 2025-03-01 to 2025-03-31",
 	},
 	{
-		name: "an id that is not a trip's", legs: table(tripHeader, strings.Repeat("1,20250303,slow,A,B,\n", 13)),
+		name: "an id that is not a trip's", legs: table(tripHeader, legsAtEachSecond(13)...),
 		want: []string{"3" + strings.Repeat(" slow@8:00 1>2 +", 12) + " slow@8:00 1>2"}, mentions: "trips of over 12 legs",
 	},
 	{
@@ -183,6 +183,13 @@ var legScenarios = []scenario{
 	{name: "a column that is nowhere", options: Options{Columns: map[string]string{"rider_id": "Card"}}, legs: table(tripHeader), fails: "no input has such a column"},
 	{name: "a missing column", legs: table("service_date,route_id,boarding_stop_id,alighting_stop_id"), fails: "has no column boarding_time"},
 	{name: "no ridership", fails: "give --legs or --counts"},
+}
+
+func legsAtEachSecond(count int) (rows []string) {
+	for second := range count {
+		rows = append(rows, "1,20250303,slow,A,B,"+clock(8*3600+second))
+	}
+	return rows
 }
 
 func TestLegs(t *testing.T) { check(t, legScenarios) }

@@ -199,7 +199,7 @@ func (w *worker) tryAfterMidnight(best *match, search func(*match, moment)) {
 	}
 	if late.gap <= w.maxGap {
 		*best = late
-		w.tally.afterMidnight.note(w, noField)
+		w.tally.afterMidnight.note(&w.rowReader, noField)
 	}
 }
 

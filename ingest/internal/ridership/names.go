@@ -39,7 +39,7 @@ func (w *worker) lookup(n *names, idField, codeField tabular.Field, seen *spelli
 	}
 	if e, ok := n.ids.find(id); ok {
 		if e.isOtherCode {
-			seen.either.note(w, idField)
+			seen.either.note(&w.rowReader, idField)
 		} else {
 			seen.ids++
 		}
@@ -58,7 +58,7 @@ func (w *worker) lookup(n *names, idField, codeField tabular.Field, seen *spelli
 		}
 	}
 	if isCode {
-		seen.codes.note(w, idField)
+		seen.codes.note(&w.rowReader, idField)
 	}
 	return w.lookupCode(n, idField)
 }

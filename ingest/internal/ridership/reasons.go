@@ -40,6 +40,7 @@ const (
 	fractionalCount
 	negativeCount
 	hugeCount
+	missingWeight
 	siblingRejected
 	reasonCount
 )
@@ -80,5 +81,6 @@ var reasonTexts = [reasonCount]string{
 	fractionalCount:   "fractional count: passengers must be whole numbers",
 	negativeCount:     "negative count",
 	hugeCount:         "count of over a million passengers at one call",
+	missingWeight:     "no weight on the first leg of its trip",
 	siblingRejected:   "another leg of its trip was rejected",
 }

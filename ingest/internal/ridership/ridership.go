@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"ridewire/ingest/internal/gtfs"
+	"ridewire/ingest/internal/merge"
 	"ridewire/ingest/internal/scratch"
 	"ridewire/ingest/internal/tabular"
 	"ridewire/ingest/internal/warn"
@@ -29,10 +30,13 @@ const maxWorkers = 8
 type Options struct {
 	Legs, Counts []string
 	Columns      map[string]string // field to header
-	MaxTapGap    time.Duration     // between a tap and the departure matched, for a leg that names only its route
-	TimeZone     *time.Location    // nil for the agency's
+	Attributes   []Attribute
+	MaxTapGap    time.Duration  // between a tap and the departure matched, for a leg that names only its route
+	TimeZone     *time.Location // nil for the agency's
 	TempDir      string
 	Warnings     *warn.List
+	// Stored, if set, returns the units that the store keeps of a date.
+	Stored func(transit.Date) merge.Units
 }
 
 // Reader takes ridership from its inputs to days. Call Match, then Day for each of Dates.
@@ -43,7 +47,10 @@ type Reader struct {
 	performed performedTrips
 	seeds     [2]maphash.Seed
 
-	legs     *scratch.Buckets[transit.Date, legRecord]
+	attributes                  []*valueList
+	hasWeights, hasCalendarDays bool
+
+	legs     legStore
 	counts   *scratch.Buckets[transit.Date, countRecord]
 	rejected *scratch.Buckets[int64, rejectRecord]
 	closers  []io.Closer
@@ -65,7 +72,14 @@ func Open(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, options 
 		options: options, network: newNetwork(feed), inputs: inputs, performed: performedTrips{},
 		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, undated: map[riderKey]bool{},
 	}
-	if err := errors.Join(openBuckets(r, &r.legs), openBuckets(r, &r.counts), openBuckets(r, &r.rejected)); err != nil {
+	r.attributes = newValueLists(options.Attributes)
+	r.legs.attributes = r.attributes
+	if len(r.attributes) > 0 || r.hasWeights {
+		err = openBuckets(r, &r.legs.wide)
+	} else {
+		err = openBuckets(r, &r.legs.narrow)
+	}
+	if err := errors.Join(err, openBuckets(r, &r.counts), openBuckets(r, &r.rejected)); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -111,6 +125,9 @@ func (r *Reader) Match(ctx context.Context) error {
 			}
 		}
 	}
+	for _, list := range r.attributes {
+		list.sort()
+	}
 	return r.placeUndated(ctx)
 }
 
@@ -125,30 +142,34 @@ func (r *Reader) matchInput(ctx context.Context, in *input) error {
 		return err
 	}
 	var stops, routes spellings
+	var content tabular.Fingerprint
 	for _, w := range workers {
-		if err := errors.Join(w.legs.Flush(), w.counts.Flush(), w.tally.rejects.Flush()); err != nil {
+		if err := errors.Join(w.legs.flush(), w.counts.Flush(), w.tally.rejects.Flush()); err != nil {
 			return err
 		}
 		r.tally.add(w.tally)
+		content, in.hasCalendarDays = content+w.content, in.hasCalendarDays || w.hasCalendarDays
 		stops.add(&w.stopSpellings)
 		routes.add(&w.routeSpellings)
 		for _, key := range w.undated {
 			r.undated[key] = true
 		}
 	}
+	in.fingerprint, r.hasCalendarDays = content.String(), r.hasCalendarDays || in.hasCalendarDays
+	in.isCopy = slices.ContainsFunc(r.inputs[:in.number], func(other *input) bool { return other.kind == in.kind && other.fingerprint == in.fingerprint })
 	return errors.Join(stops.check(in, r.network.stops, r.options.Warnings), routes.check(in, r.network.routes, r.options.Warnings))
 }
 
 // Dates returns the service dates that may have ridership, ascending.
 func (r *Reader) Dates() []transit.Date {
-	dates := append(r.legs.Keys(), r.counts.Keys()...)
+	dates := append(r.legs.dates(), r.counts.Keys()...)
 	slices.Sort(dates)
 	return slices.Compact(dates)
 }
 
 // Day returns a date's journeys and ridership, or nil if all of its rows were rejected.
 // The result does not depend on the order of the rows, beyond the ties that the rules settle by it.
-func (r *Reader) Day(date transit.Date) (*transit.Day, error) {
+func (r *Reader) Day(date transit.Date) (*merge.Date, error) {
 	day := &transit.Day{Date: date, Journeys: r.network.feed.RunsOn(date)}
 	a := &r.assembler
 	a.begin(r, day)
@@ -161,5 +182,5 @@ func (r *Reader) Day(date transit.Date) (*transit.Day, error) {
 	r.tally.stored.include(date)
 	r.tally.Days++
 	r.tally.Journeys += int64(len(day.Journeys))
-	return day, nil
+	return &merge.Date{Schedule: r.network.schedule, Day: day, Units: a.units()}, nil
 }

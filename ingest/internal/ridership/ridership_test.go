@@ -74,12 +74,12 @@ func collect(t testing.TB, reader *Reader) outcome {
 			t.Fatal(err)
 		}
 		if day != nil {
-			result.rows = append(result.rows, describe(t, reader.network.schedule, day)...)
+			result.rows = append(result.rows, describe(t, reader.network.schedule, day.Day)...)
 		}
 	}
 	slices.Sort(result.rows)
 	result.summary = reader.Finish()
-	if s := result.summary; s.Read != s.Stored()+s.Rejected+s.WithoutCounts {
+	if s := result.summary; s.Read != s.Stored()+s.Rejected+s.WithoutCounts+s.Repeated+s.LeftOut {
 		t.Errorf("rows are unaccounted for: %+v", s.Totals)
 	}
 	for why, rows := range reader.tally.rejections {

@@ -9,18 +9,22 @@ import (
 	"ridewire/internal/transit"
 )
 
-// Totals account for every row: Read = Legs + CountRows + Rejected + WithoutCounts, once each date's Day is taken.
+// Totals account for every row: Read = LegRows + CountRows + Rejected + WithoutCounts + Repeated + LeftOut,
+// once each date's Day is taken.
 type Totals struct {
-	Read, Rejected, WithoutCounts int64
-	Legs, CountRows               int64 // rows stored
+	Read, Rejected, WithoutCounts, Repeated, LeftOut int64
+	LegRows, CountRows                               int64 // rows stored
 
-	Days, Journeys, Trips int64
+	Days, Journeys, Trips, Legs int64
 	// Of the journeys with counts, those whose boardings and alightings differ, and those whose load is ever negative.
 	CountedJourneys, Unbalanced, BelowZero int64
 }
 
 // Stored returns the number of rows stored.
-func (t Totals) Stored() int64 { return t.Legs + t.CountRows }
+func (t Totals) Stored() int64 { return t.LegRows + t.CountRows }
+
+// Wanted returns the number of rows that no condition left out.
+func (t Totals) Wanted() int64 { return t.Read - t.LeftOut }
 
 // Summary is what became of the inputs.
 type Summary struct {
@@ -28,6 +32,13 @@ type Summary struct {
 	FirstDate, LastDate transit.Date // of the days stored
 	Rejections          []Rejection  // most frequent first
 	Gaps                Gaps
+	Roundings           []Rounding
+}
+
+// Rounding gives the total of a quantity that had fractions, as read and as stored.
+type Rounding struct {
+	Of, Before string
+	After      int64
 }
 
 // Rejection counts the rows rejected for one reason.
@@ -56,12 +67,17 @@ func (r *Reader) Finish() Summary {
 	}{
 		{"times that fit a departure only after midnight, read as 24 hours later", t.afterMidnight},
 		{"rows of counts added to an earlier row for the same call", t.repeatedCalls},
+		{"rows stored once, as an overlapping export has them again", t.repeatedRows},
+		{"rows passed over, as the same file has been taken already", t.repeatedFiles},
 		{"transfers with no earlier leg that day, stored as first legs", t.transfersFromNothing},
 		{fmt.Sprintf("trips of over %d legs, which suggests that their id is not a trip's", manyLegs), t.longTrips},
 	} {
 		r.options.Warnings.CountMany(warning.text, warning.rows.count, example(warning.rows))
 	}
 	summary := Summary{Totals: t.Totals, FirstDate: t.stored.first, LastDate: t.stored.last, Gaps: t.gaps.summary()}
+	if r.hasWeights {
+		summary.Roundings = append(summary.Roundings, t.weights.describe("the trips' weights"))
+	}
 	for why, rows := range t.rejections {
 		if rows.count == 0 {
 			continue

@@ -37,7 +37,7 @@ func (o *occurrences) noteRow(row rowID) (isFirst bool) {
 }
 
 // note counts a worker's current row, and quotes one of its fields if it is the first.
-func (o *occurrences) note(w *worker, field tabular.Field) (isFirst bool) {
+func (o *occurrences) note(w *rowReader, field tabular.Field) (isFirst bool) {
 	if isFirst = o.noteRow(w.rowID()); isFirst && w.in.Has(field) {
 		o.detail = ", " + w.row.Quote(field)
 	}
@@ -109,6 +109,8 @@ type tally struct {
 	gaps         gapHistogram
 
 	afterMidnight, repeatedCalls, longTrips, transfersFromNothing occurrences
+	repeatedRows, repeatedFiles                                   occurrences
+	weights                                                       rounding
 }
 
 func (r *Reader) newTally() *tally {
@@ -119,6 +121,7 @@ func (r *Reader) newTally() *tally {
 func (t *tally) add(other *tally) {
 	t.Read += other.Read
 	t.Rejected += other.Rejected
+	t.LeftOut += other.LeftOut
 	t.WithoutCounts += other.WithoutCounts
 	for why, rows := range other.rejections {
 		t.rejections[why].add(rows)

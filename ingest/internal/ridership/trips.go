@@ -16,19 +16,15 @@ const (
 	sameTripSeconds = 4 * 3600
 )
 
-// tripExtent is a trip's place in assembler.legs.
-type tripExtent struct {
-	first      transit.Leg
-	start, end uint32
-}
-
+// addTrips joins the date's legs into trips.
 func (a *assembler) addTrips() (err error) {
-	if a.legRecords.items, err = a.reader.legs.Load(a.day.Date, a.legRecords.items); err != nil {
+	if a.legRecords.items, err = a.legStore.load(a.day.Date, a.legRecords.items); err != nil {
 		return err
 	}
+	a.legRecords.items = withoutRepeatedInputs(a, a.legRecords.items, func(l *legRecord) (rowID, bool) { return l.row, !wasRejected(*l) })
 	width := max(1, bits.Len(uint(len(a.legRecords.items)))-1)
 	records := a.legRecords.sort(1<<width, func(l *legRecord) int { return int(l.keyLow >> (64 - width)) }, compareKeys)
-	a.legs, a.trips.items = a.legs[:0], a.trips.items[:0]
+	a.legs, a.details, a.trips.items = a.legs[:0], a.details[:0], a.trips.items[:0]
 	for len(records) > 0 {
 		first, length := &records[0], 1
 		for first.grouping != alone && length < len(records) && records[length].key() == first.key() && records[length].grouping == first.grouping {
@@ -39,8 +35,7 @@ func (a *assembler) addTrips() (err error) {
 		}
 		records = records[length:]
 	}
-	a.orderTrips()
-	return nil
+	return a.storeTrips()
 }
 
 func compareKeys(x, y legRecord) int {
@@ -57,8 +52,9 @@ func (a *assembler) addGroup(group []legRecord) error {
 	}
 	if len(group) > 1 {
 		slices.SortStableFunc(group, func(x, y legRecord) int { return cmp.Compare(x.order, y.order) })
+		group = a.withoutRepeats(group)
 	}
-	if len(group) > 0 && group[0].flags == isTransfer {
+	if len(group) > 0 && group[0].flags&(isTransfer|isRejected) == isTransfer {
 		a.reader.tally.transfersFromNothing.noteRow(group[0].row)
 	}
 	for len(group) > 0 {
@@ -72,6 +68,34 @@ func (a *assembler) addGroup(group []legRecord) error {
 		group = group[length:]
 	}
 	return nil
+}
+
+// withoutRepeats drops the legs that overlapping exports have brought twice. No trip has one ride twice at one moment.
+// A card can, when it pays for two, so a rider's leg is a repeat only of another file's, and each of those has one.
+func (a *assembler) withoutRepeats(group []legRecord) []legRecord {
+	kept := group[:1]
+	var input, inInput int // of the record before, and how many rows of that input had its ride
+	for _, l := range group[1:] {
+		twins := 0
+		for i := len(kept) - 1; i >= 0 && kept[i].order == l.order && len(kept)-i <= manyLegs; i-- {
+			if k := &kept[i]; k.run == l.run && k.boarding == l.boarding && k.alighting == l.alighting && k.seconds == l.seconds && !wasRejected(*k) {
+				twins++
+			}
+		}
+		if twins == 0 || l.row.input() != input {
+			input, inInput = l.row.input(), 0
+		}
+		inInput++
+		isFirstInput := twins > 0 && kept[len(kept)-1].row.input() == input
+		if twins == 0 || wasRejected(l) || l.grouping == byRider && (isFirstInput || inInput > twins) {
+			kept = append(kept, l)
+			continue
+		}
+		a.reader.tally.Repeated++
+		a.reader.tally.repeatedRows.noteRow(l.row)
+		a.own(l.row, l.day)
+	}
+	return kept
 }
 
 func wasRejected(l legRecord) bool { return l.flags&isRejected != 0 }
@@ -100,53 +124,46 @@ func placeRejected(group []legRecord) []legRecord {
 func (a *assembler) addTrip(records []legRecord) error {
 	tally := a.reader.tally
 	if slices.ContainsFunc(records, wasRejected) || records[0].grouping == byTrip && a.reader.undated[records[0].key()] {
-		for _, record := range records {
-			if !wasRejected(record) {
-				if err := tally.rejectLater(record.row, siblingRejected); err != nil {
-					return err
-				}
-			}
+		return a.rejectRest(records, siblingRejected)
+	}
+	if a.legStore.weight(records[0].extra) == noWeight {
+		if err := tally.rejectLater(records[0].row, missingWeight); err != nil {
+			return err
 		}
-		return nil
+		return a.rejectRest(records[1:], siblingRejected)
 	}
 	if len(records) > manyLegs {
 		tally.longTrips.noteRow(records[0].row)
 	}
 	start := len(a.legs)
 	for i := range records {
-		record := &records[i]
-		a.legs = append(a.legs, transit.Leg{Journey: a.journeyOf[record.run], Boarding: record.boarding, Alighting: record.alighting})
+		a.addLeg(&records[i], len(a.legs) > start)
 	}
+	tally.LegRows += int64(len(records))
 	a.trips.items = append(a.trips.items, tripExtent{a.legs[start], uint32(start), uint32(len(a.legs))})
 	return nil
 }
 
-// orderTrips sorts trips by their legs, which leaves no trace of ids, hashes or the order of rows.
-func (a *assembler) orderTrips() {
-	day := a.day
-	trips := a.trips.sort(len(day.Journeys), func(t *tripExtent) int { return int(t.first.Journey) }, func(x, y tripExtent) int {
-		if x.first != y.first {
-			return compareLegs(x.first, y.first)
+func (a *assembler) rejectRest(records []legRecord, why reason) error {
+	for _, record := range records {
+		if !wasRejected(record) {
+			if err := a.reader.tally.rejectLater(record.row, why); err != nil {
+				return err
+			}
 		}
-		return slices.CompareFunc(a.legs[x.start:x.end], a.legs[y.start:y.end], compareLegs)
-	})
-	if len(trips) == 0 {
-		return
 	}
-	day.Legs, day.TripEnds = make([]transit.Leg, 0, len(a.legs)), make([]uint32, len(trips))
-	for i, trip := range trips {
-		day.Legs = append(append(day.Legs, trip.first), a.legs[trip.start+1:trip.end]...)
-		day.TripEnds[i] = uint32(len(day.Legs))
-	}
-	a.reader.tally.Legs += int64(len(day.Legs))
-	a.reader.tally.Trips += int64(len(trips))
+	return nil
 }
 
-func compareLegs(x, y transit.Leg) int {
-	packed := func(l transit.Leg) uint64 {
-		return uint64(l.Journey)<<32 | uint64(l.Boarding)<<16 | uint64(l.Alighting)
-	}
-	return cmp.Compare(packed(x), packed(y))
+func (a *assembler) addLeg(record *legRecord, _ bool) {
+	a.appendLeg(record, record.run, record.boarding, record.alighting)
+}
+
+func (a *assembler) appendLeg(record *legRecord, run int32, boarding, alighting uint16) {
+	day := a.calendarDay(record.row, record.day, run, boarding)
+	a.own(record.row, day)
+	a.legs = append(a.legs, transit.Leg{Journey: a.journeyOf[run], Boarding: boarding, Alighting: alighting})
+	a.details = append(a.details, legDetail{record.extra, day})
 }
 
 // placeUndated keeps in r.undated the ids that occur on one date only. Where an id is used again on
@@ -157,8 +174,8 @@ func (r *Reader) placeUndated(ctx context.Context) (err error) {
 	}
 	dateOf := map[riderKey]transit.Date{}
 	var records []legRecord
-	for _, date := range r.legs.Keys() {
-		if records, err = r.legs.Load(date, records); cmp.Or(err, ctx.Err()) != nil {
+	for _, date := range r.legs.dates() {
+		if records, err = r.legs.load(date, records); cmp.Or(err, ctx.Err()) != nil {
 			return cmp.Or(err, ctx.Err())
 		}
 		for i := range records {

@@ -1,7 +1,6 @@
 package ridership
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -12,40 +11,32 @@ import (
 	"ridewire/internal/transit"
 )
 
-// worker reads the rows that one goroutine sees of one input. Reading a row goes on past a fault,
-// because a rejected leg must still tell which trip it takes with it.
+// worker matches the rows that one goroutine sees of one input.
 type worker struct {
-	reader  *Reader
+	rowReader
 	network *network
-	in      *input
 	maxGap  int32
 	days    map[transit.Date]*serviceDay
 	zone    zonePeriod
 
-	legs                                         *scratch.Writer[transit.Date, legRecord]
+	legs                                         legWriter
+	extras                                       *legExtras // of the current row, or nil in a build that has none
 	counts                                       *scratch.Writer[transit.Date, countRecord]
-	tally                                        *tally
 	stopSpellings, routeSpellings, tripSpellings spellings
 	undated                                      []riderKey
 
-	row *tabular.Row
-	fault
 	touched uint64 // keeps the loads of prefetch from being optimized away
 }
 
-// fault is the first thing found wrong with the current row.
-type fault struct {
-	why   reason
-	field tabular.Field
-	twin  string // the feed's id, for lostZeros
-	fatal error  // stops the build
-}
-
 func (r *Reader) newWorker(in *input) *worker {
-	return &worker{
-		reader: r, network: r.network, in: in, maxGap: int32(min(r.options.MaxTapGap, 24*time.Hour) / time.Second),
-		days: map[transit.Date]*serviceDay{}, legs: r.legs.NewWriter(), counts: r.counts.NewWriter(), tally: r.newTally(),
+	w := &worker{
+		rowReader: r.newRowReader(in), network: r.network, maxGap: int32(min(r.options.MaxTapGap, 24*time.Hour) / time.Second),
+		days: map[transit.Date]*serviceDay{}, legs: r.legs.newWriter(), counts: r.counts.NewWriter(),
 	}
+	if r.legs.wide != nil {
+		w.extras = new(legExtras)
+	}
+	return w
 }
 
 func (w *worker) readBatch(rows []tabular.Row) error {
@@ -55,58 +46,14 @@ func (w *worker) readBatch(rows []tabular.Row) error {
 		w.prefetch(rows)
 	}
 	for i := range rows {
-		if err := read(&rows[i]); err != nil {
+		if !w.begin(&rows[i]) {
+			continue
+		}
+		if err := read(); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (w *worker) begin(row *tabular.Row) {
-	w.row, w.fault = row, fault{}
-	w.tally.Read++
-	if row.Overflows() {
-		w.fail(extraValues, noField)
-	}
-}
-
-func (w *worker) rowID() rowID { return newRowID(w.in.number, w.row.Line) }
-
-func (w *worker) fail(why reason, field tabular.Field) {
-	if w.why == accepted {
-		w.why, w.field = why, field
-	}
-}
-
-func (w *worker) failLostZeros(field tabular.Field, twin string) {
-	if w.why == accepted {
-		w.why, w.field, w.twin = lostZeros, field, twin
-	}
-}
-
-// failOn records an error from reading a field, and reports whether the field has no usable value.
-// A blank is no fault.
-func (w *worker) failOn(err error, why reason, field tabular.Field) bool {
-	switch {
-	case err == nil:
-		return false
-	case errors.Is(err, tabular.ErrMissing):
-	case errors.Is(err, tabular.ErrSerial):
-		w.fail(serialDate, field)
-	case tabular.IsValueFault(err):
-		w.fail(why, field)
-	default:
-		w.fatal = err
-	}
-	return true
-}
-
-// reject records the current row's fault.
-func (w *worker) reject() error {
-	if w.tally.rejections[w.why].note(w, w.field) && w.twin != "" {
-		w.tally.rejections[w.why].detail += fmt.Sprintf(", where the feed has %q", w.twin)
-	}
-	return w.tally.writeReject(w.rowID(), w.why)
 }
 
 // serviceDay returns nil outside the feed's calendar.
@@ -117,37 +64,6 @@ func (w *worker) serviceDay(date transit.Date) *serviceDay {
 		w.days[date] = day
 	}
 	return day
-}
-
-func (w *worker) date(field tabular.Field) (transit.Date, bool) {
-	date, err := w.row.Date(field)
-	return date, !w.failOn(err, badDate, field)
-}
-
-func (w *worker) optionalInt(field tabular.Field) int32 {
-	if len(w.row.Bytes(field)) == 0 {
-		return transit.Absent
-	}
-	n, err := w.row.Int(field)
-	if w.failOn(err, badValue, field) {
-		return transit.Absent
-	}
-	return n
-}
-
-// flag reads a field that is 1, 0 or blank.
-func (w *worker) flag(field tabular.Field) bool {
-	switch string(w.row.Bytes(field)) {
-	case "", "0", "false", "False", "FALSE":
-		return false
-	case "1", "true", "True", "TRUE":
-		return true
-	}
-	n := w.optionalInt(field)
-	if n != 0 && n != 1 && n != transit.Absent {
-		w.fail(badValue, field)
-	}
-	return n == 1
 }
 
 func (w *worker) callRef(fields callFields) callRef {

@@ -27,6 +27,8 @@ type Schema struct {
 	Fields []string
 	// Columns gives the header under which a field stands, where that is not its own name.
 	Columns map[string]string
+	// Kept has more fields, numbered after Fields, each as the headers to try in turn. They may share others' columns.
+	Kept [][]string
 	// Dated lists the fields that may hold dates; together they settle a table's DateOrder.
 	Dated []Field
 }
@@ -65,6 +67,17 @@ func (t *Table) Require(fields ...Field) error {
 // HasHeader reports whether a column has this name, in any case or spacing.
 func (t *Table) HasHeader(name string) bool {
 	return slices.ContainsFunc(t.Header, func(header string) bool { return fold(header) == fold(name) })
+}
+
+// SameSource reports whether two fields are read from one column.
+func (t *Table) SameSource(a, b Field) bool { return t.Has(a) && t.columns[a] == t.columns[b] }
+
+// name returns what messages call a field.
+func (s *Schema) name(field Field) string {
+	if int(field) < len(s.Fields) {
+		return s.Fields[field]
+	}
+	return s.Kept[int(field)-len(s.Fields)][0]
 }
 
 // fold reduces a column name to its letters and digits.
@@ -160,7 +173,7 @@ func countNames(names []string, known map[string]bool) int {
 }
 
 func (t *Table) locateFields() error {
-	t.columns = slices.Repeat([]int{-1}, len(t.schema.Fields))
+	t.columns = slices.Repeat([]int{-1}, len(t.schema.Fields)+len(t.schema.Kept))
 	// A column that stands in for one field no longer means what its own name says.
 	taken := map[int]bool{}
 	for field, name := range t.schema.Fields {
@@ -175,6 +188,15 @@ func (t *Table) locateFields() error {
 		if t.columns[field] < 0 && name != "" {
 			if err := t.locate(field, name, taken); err != nil {
 				return err
+			}
+		}
+	}
+	for i, headers := range t.schema.Kept {
+		for _, header := range headers {
+			if field := Field(len(t.schema.Fields) + i); !t.Has(field) {
+				if err := t.locate(int(field), header, nil); err != nil {
+					return err
+				}
 			}
 		}
 	}
@@ -205,7 +227,7 @@ func (t *Table) locate(field int, name string, taken map[int]bool) error {
 	}
 	if len(exact) > 1 {
 		return fmt.Errorf("columns %d and %d could both be %s; rename one, or choose with --column %[3]s=HEADER",
-			exact[0]+1, exact[1]+1, t.schema.Fields[field])
+			exact[0]+1, exact[1]+1, t.schema.name(Field(field)))
 	}
 	if len(exact) == 1 {
 		t.columns[field] = exact[0]

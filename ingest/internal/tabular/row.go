@@ -12,6 +12,7 @@ type Row struct {
 	// Line is where the row starts in its file, from 1.
 	Line  int64
 	table *Table
+	text  []byte // as written, with its line end
 	record
 }
 
@@ -99,7 +100,7 @@ func (t *Table) Place(line int64) string { return fmt.Sprintf("%s line %d", t.Na
 
 // Quote shows a field and its value in a message.
 func (r *Row) Quote(field Field) string {
-	return fmt.Sprintf("%s %.80q", r.table.schema.Fields[field], r.Bytes(field))
+	return fmt.Sprintf("%s %.80q", r.table.schema.name(field), r.Bytes(field))
 }
 
 // Errorf returns an error that starts with the row's file and line.

@@ -102,7 +102,8 @@ func (t *Table) visitBlock(b block, rows []Row, visit func([]Row) error) error {
 		if err != nil {
 			return row.Errorf("%w", err)
 		}
-		if text, line = text[length:], line+lines; holdsData {
+		row.text, text, line = text[:length], text[length:], line+lines
+		if holdsData {
 			filled++
 		}
 		if filled == len(rows) || len(text) == 0 {

@@ -62,7 +62,7 @@ func TestTripsAreGroupedByTheirEndsAndTransfers(t *testing.T) {
 	}
 }
 
-func TestCountsReplaceLegsAndReportedLoadsRestartTheSum(t *testing.T) {
+func TestCountsReplaceTheirRoutesLegsAndReportedLoadsRestartTheSum(t *testing.T) {
 	schedule, days := testcity.Small()
 	days[0].Counts = []transit.Count{
 		{Journey: 0, Position: 0, Boardings: 5, Load: transit.Absent},
@@ -74,7 +74,7 @@ func TestCountsReplaceLegsAndReportedLoadsRestartTheSum(t *testing.T) {
 	for _, row := range table.Rows {
 		loads = append(loads, row[table.Index("load")])
 	}
-	if want := []sqltype.Value{int64(5), int64(10), int64(-2)}; !slices.Equal(loads, want) {
+	if want := []sqltype.Value{int64(5), int64(10), int64(-2), int64(1), int64(1), int64(0), int64(1)}; !slices.Equal(loads, want) {
 		t.Errorf("got loads %v, want %v", loads, want)
 	}
 }

@@ -26,21 +26,23 @@ type flow struct {
 }
 
 // flows returns who got on and off at each call, and the journeys for which that is known.
-// A date's counts replace its legs altogether.
+// A route's counts replace its legs altogether.
 func (d serviceDay) flows() (map[callKey]flow, map[int32]bool) {
-	flows, known := map[callKey]flow{}, map[int32]bool{}
+	flows, known, counted := map[callKey]flow{}, map[int32]bool{}, map[int32]bool{}
+	route := func(journey int32) int32 { return d.schedule.Lines[d.schedule.Runs[d.Journeys[journey]].Line].Route }
 	for _, count := range d.Counts {
 		flows[callKey{count.Journey, count.Position}] = flow{int64(count.Boardings), int64(count.Alightings), integer(count.Load)}
-		known[count.Journey] = true
+		known[count.Journey], counted[route(count.Journey)] = true, true
 	}
-	if len(d.Counts) > 0 {
-		return flows, known
-	}
-	for i := range d.Journeys {
-		known[int32(i)] = true
+	for journey := range int32(len(d.Journeys)) {
+		if !counted[route(journey)] && (len(d.Legs) > 0 || len(d.Counts) == 0) {
+			known[journey] = true
+		}
 	}
 	for _, leg := range d.Legs {
-		addLeg(flows, leg)
+		if !counted[route(leg.Journey)] {
+			addLeg(flows, leg)
+		}
 	}
 	return flows, known
 }

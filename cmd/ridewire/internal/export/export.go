@@ -7,6 +7,7 @@ package export
 import (
 	"bufio"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,29 +16,34 @@ import (
 
 // Writer writes one kind of record. Its rows are buffered until Flush.
 type Writer struct {
-	out   *bufio.Writer
-	day   func(*transit.Schedule, *transit.Day)
-	trips int
+	out        *bufio.Writer
+	day        func(*transit.Schedule, *transit.Day)
+	trips      int
+	attributes []string
 }
 
-func newWriter(out io.Writer, header string) *Writer {
+func newWriter(out io.Writer, header row) *Writer {
 	w := &Writer{out: bufio.NewWriterSize(out, 1<<16)}
-	w.end([]byte(header + ","))
+	w.end(header)
 	return w
 }
 
-// Legs returns a Writer of legs, which numbers trips from 1.
-func Legs(out io.Writer) *Writer {
-	w := newWriter(out, "rider_trip_id,leg_no,service_date,route_id,trip_id,"+
-		"boarding_stop_id,boarding_position,alighting_stop_id,alighting_position,boarding_time")
-	w.day = w.writeLegs
+// Legs returns a Writer of legs, which numbers trips from 1 and ends each row with the attributes.
+func Legs(out io.Writer, attributes []string) *Writer {
+	header := row("rider_trip_id,leg_no,service_date,route_id,trip_id," +
+		"boarding_stop_id,boarding_position,alighting_stop_id,alighting_position,boarding_time,")
+	for _, attribute := range attributes {
+		header = header.text(attribute)
+	}
+	w := newWriter(out, header)
+	w.day, w.attributes = w.writeLegs, attributes
 	return w
 }
 
 // Counts returns a Writer of counts. A load is given only where it is not the running sum of the counts.
 func Counts(out io.Writer) *Writer {
-	w := newWriter(out, "service_date,route_id,trip_id,stop_id,stop_position,service_departure_time,"+
-		"boardings,alightings,load_count,load_type")
+	w := newWriter(out, row("service_date,route_id,trip_id,stop_id,stop_position,service_departure_time,"+
+		"boardings,alightings,load_count,load_type,"))
 	w.day = w.writeCounts
 	return w
 }
@@ -54,12 +60,22 @@ func (w *Writer) Flush() error { return w.out.Flush() }
 func (w *Writer) writeLegs(schedule *transit.Schedule, day *transit.Day) {
 	date := day.Date.String()
 	var r row
+	columns, place := make([]transit.Attribute, len(w.attributes)), 0
+	for _, attribute := range day.Attributes {
+		if i := slices.Index(w.attributes, attribute.Name); i >= 0 {
+			columns[i] = attribute
+		}
+	}
 	for trip := range day.TripEnds {
 		w.trips++
 		for i, leg := range day.Trip(trip) {
 			j := journey{schedule, &schedule.Runs[day.Journeys[leg.Journey]]}
 			r = r[:0].number(w.trips).number(i+1).text(date).journey(j).call(j, leg.Boarding).call(j, leg.Alighting).departure(j, leg.Boarding)
+			for i := range columns {
+				r = r.value(&columns[i], place)
+			}
 			w.end(r)
+			place++
 		}
 	}
 }
@@ -102,6 +118,13 @@ func (r row) text(s string) row {
 		s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
 	}
 	return append(append(r, s...), ',')
+}
+
+func (r row) value(attribute *transit.Attribute, leg int) row {
+	if attribute.Codes == nil || attribute.Codes[leg] == 0 {
+		return r.text("")
+	}
+	return r.text(attribute.Values[attribute.Codes[leg]-1])
 }
 
 func (r row) journey(j journey) row {

@@ -18,7 +18,7 @@ func TestRows(t *testing.T) {
 	for want, newWriter := range map[string]func(io.Writer) *Writer{
 		`1,1,2025-03-08,1,out-0800,A,1,B,2,08:00:00
 2,1,2025-03-08,1,back-2350,"D, ""main""",1,A,4,23:50:00
-`: Legs,
+`: func(out io.Writer) *Writer { return Legs(out, nil) },
 		`2025-03-08,1,out-0800,A,1,08:00:00,4,0,,
 2025-03-08,1,back-2350,B,3,24:10:00,0,1,-3,1
 `: Counts,
@@ -34,7 +34,7 @@ func TestRows(t *testing.T) {
 func TestAFailedWriteIsReported(t *testing.T) {
 	schedule, days := testcity.Small()
 	reader, writer := io.Pipe()
-	if err := errors.Join(reader.Close(), Legs(writer).Write(schedule, days[0])); !errors.Is(err, io.ErrClosedPipe) {
+	if err := errors.Join(reader.Close(), Legs(writer, nil).Write(schedule, days[0])); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v", err)
 	}
 }
