@@ -18,6 +18,8 @@ type Error struct {
 	Hint    string
 	// Position is the place of the fault in the query text, in characters from 1; 0 when there is none.
 	Position int
+	// Where is the context, such as the line of a COPY. Routine is set where drivers act on PostgreSQL's.
+	Where, Routine string
 }
 
 func (e *Error) Error() string { return e.Message }

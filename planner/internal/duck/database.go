@@ -9,7 +9,6 @@ package duck
 import (
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"strconv"
 	"sync"
@@ -21,38 +20,44 @@ import (
 type Database struct {
 	memoryLimit int64
 
-	opening  sync.Once
-	err      error
-	handle   api.Database
-	spillDir string
+	spill *spillFolder
+
+	opening sync.Once
+	err     error
+	handle  api.Database
 }
 
 // New returns a database whose statements share memoryLimit bytes, and spill to disk beyond that.
-func New(memoryLimit int64) *Database { return &Database{memoryLimit: memoryLimit} }
+func New(memoryLimit int64) *Database {
+	return &Database{memoryLimit: memoryLimit, spill: newSpillFolder()}
+}
 
 // Close frees the database. No statement may be running.
 func (db *Database) Close() error {
 	db.opening.Do(func() { db.err = errors.New("the query engine is closed") })
 	api.Close(&db.handle)
-	return os.RemoveAll(db.spillDir)
+	return db.spill.remove()
 }
 
 func (db *Database) connect() (api.Connection, error) {
 	db.opening.Do(func() { db.err = db.open() })
 	var connection api.Connection
-	if db.err == nil && api.Connect(db.handle, &connection) == api.StateError {
+	if db.err != nil {
+		return connection, db.err
+	}
+	if err := db.spill.ensure(); err != nil {
+		return connection, err
+	}
+	if api.Connect(db.handle, &connection) == api.StateError {
 		return connection, errors.New("cannot connect to DuckDB")
 	}
-	return connection, db.err
+	return connection, nil
 }
 
 // spillFactor bounds the disk that statements may use, as a multiple of their memory.
 const spillFactor = 16
 
-func (db *Database) open() (err error) {
-	if db.spillDir, err = os.MkdirTemp("", "ridewire-spill-"); err != nil {
-		return err
-	}
+func (db *Database) open() error {
 	var config api.Config
 	api.CreateConfig(&config)
 	defer api.DestroyConfig(&config)
@@ -60,7 +65,7 @@ func (db *Database) open() (err error) {
 		{"memory_limit", strconv.FormatInt(db.memoryLimit, 10) + "B"},
 		// The other cores run the scans that feed it, and a statement's own thread spins while another has its task.
 		{"threads", strconv.Itoa(max(1, runtime.GOMAXPROCS(0)/2))},
-		{"temp_directory", db.spillDir},
+		{"temp_directory", db.spill.path},
 		{"max_temp_directory_size", strconv.FormatInt(spillFactor*db.memoryLimit, 10) + "B"},
 		{"autoinstall_known_extensions", "false"},
 		{"autoload_known_extensions", "false"},

@@ -111,7 +111,8 @@ func interruptWhenDone(ctx context.Context, connection api.Connection) (stop fun
 		}
 	})
 	return func() {
-		if close(stopped); !unwatch() {
+		close(stopped)
+		if !unwatch() {
 			<-finished
 		}
 	}
@@ -132,7 +133,7 @@ func (s *statement) translate(message string) error {
 		return err
 	}
 	switch says := func(text string) bool { return strings.Contains(message, text) }; {
-	case says("Out of Memory Error"):
+	case says("Out of Memory Error"), says("bad_alloc"):
 		return eval.OutOfMemory()
 	case says("Max expression depth"), says("Maximum recursion depth"), says("memory exhausted"):
 		return tooComplex()
@@ -140,9 +141,17 @@ func (s *statement) translate(message string) error {
 		return sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range")
 	}
 	cause, _, _ := strings.Cut(message, "\n")
-	slog.Warn("DuckDB refused a plan", "cause", cause)
-	return unsupported("this combination of subqueries and joins").
-		WithHint("Rewrite a correlated subquery as a join, or move it to a WITH query.")
+	switch kind, _, _ := strings.Cut(cause, " Error: "); kind {
+	case "Not implemented", "Binder", "Parser", "INTERNAL":
+		slog.Warn("DuckDB refused a plan", "cause", cause)
+		return unsupported("this combination of subqueries and joins").
+			WithHint("Rewrite a correlated subquery as a join, or move it to a WITH query.")
+	case "IO", "Permission":
+		slog.Error("DuckDB cannot use its spill files", "cause", cause)
+		return spillFault(strings.Contains(cause, "No space left") || strings.Contains(cause, "quota exceeded"))
+	}
+	slog.Error("DuckDB failed", "cause", cause)
+	return sqlerr.New(sqlerr.InternalError, "internal error; the server's log has the details")
 }
 
 func unsupported(what string) *sqlerr.Error {
