@@ -8,16 +8,46 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"ridewire/catalog"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/bind"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/explain"
 )
 
 var explainColumns = []Column{{Name: "QUERY PLAN", Type: sqltype.Text, Modifier: -1}}
 
-type explainOptions struct{ analyze, costs, summary bool }
+type explainOptions struct {
+	analyze, costs, summary bool
+	sealed                  bool // the plan shows nothing of what stored views read
+}
+
+func prepareExplain(statement *Statement, paramTypes []*Type, env *Env) (*Query, error) {
+	options, explained, err := readExplain(statement)
+	if err != nil {
+		return nil, err
+	}
+	query, err := prepared(func() (*bind.Result, error) { return bind.Explained(explained, paramTypes, env) })
+	if err != nil {
+		return nil, err
+	}
+	options.sealed = catalog.In(env).Restricted()
+	query.Columns, query.explain = explainColumns, options
+	if err := options.checkRights(env); err != nil {
+		return nil, err
+	}
+	return query, nil
+}
+
+func (o *explainOptions) checkRights(env *Env) error {
+	if catalog.In(env).Restricted() && (o.analyze || !o.sealed) {
+		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for EXPLAIN ANALYZE").
+			WithHint("It counts rows that views hide. Use a plain EXPLAIN.")
+	}
+	return nil
+}
 
 // readExplain returns an EXPLAIN's options and the query it explains.
 func readExplain(statement *sqltext.Statement) (*explainOptions, *sqltext.Statement, error) {

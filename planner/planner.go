@@ -1,10 +1,8 @@
 // Package planner turns a query into rows: it binds the query, pushes what it can down into the index, and
 // runs the rest in Go or in embedded DuckDB.
 //
-//	query, err := planner.Prepare(statement, nil, env)
-//	for row, err := range engine.Run(ctx, query, snapshot, env, params) {
-//		...
-//	}
+// A program can embed it to query a store without a server, as the example shows: Parse, NewEnv, Prepare and an
+// Engine are for that, and DefineView for keeping a view with a store. The other names serve package wire.
 package planner
 
 import (
@@ -13,9 +11,9 @@ import (
 	"errors"
 	"iter"
 
+	"ridewire/catalog"
 	"ridewire/index"
 	"ridewire/internal/sql/sqlerr"
-	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/bind"
 	"ridewire/planner/internal/direct"
@@ -56,35 +54,51 @@ func (e *Engine) Close() error { return e.database.Close() }
 type Column = bind.Column
 
 // Query is a bound query. It holds no data, so it can be run any number of times, on any snapshot, at once.
+// It keeps the columns and views that it was prepared with, so prepare it again when the catalog's Version changes.
 type Query struct {
 	Columns []Column
 	Params  []*sqltype.Type
 
 	plan    plan.Node
-	explain *explainOptions // set for EXPLAIN
+	tables  []*catalog.Table // those read with the user's own rights
+	explain *explainOptions  // set for EXPLAIN
 }
 
 // Prepare binds a SELECT, VALUES, TABLE or EXPLAIN. A parameter type that is nil or left out is inferred.
-func Prepare(statement *sqltext.Statement, paramTypes []*sqltype.Type, env *sqltype.Env) (*Query, error) {
-	query := new(Query)
-	if err := duck.Recovered(func() (err error) {
-		if statement.Node.GetExplainStmt() != nil {
-			if query.explain, statement, err = readExplain(statement); err != nil {
-				return err
-			}
-		}
-		bound, err := bind.Select(statement, paramTypes, env)
+func Prepare(statement *Statement, paramTypes []*Type, env *Env) (*Query, error) {
+	if statement.Node.GetExplainStmt() != nil {
+		return prepareExplain(statement, paramTypes, env)
+	}
+	return prepared(func() (*bind.Result, error) { return bind.Select(statement, paramTypes, env) })
+}
+
+// PrepareInsertion is Prepare for the query of an INSERT. Its values get the types of the first of some columns.
+func PrepareInsertion(statement *Statement, into []catalog.Column, paramTypes []*Type, env *Env) (*Query, error) {
+	return prepared(func() (*bind.Result, error) { return bind.Insertion(statement, into, paramTypes, env) })
+}
+
+func prepared(binding func() (*bind.Result, error)) (query *Query, err error) {
+	err = duck.Recovered(func() error {
+		bound, err := binding()
 		if err == nil {
-			query.Columns, query.Params, query.plan = bound.Columns, bound.Params, rewrite.Normalize(bound.Plan)
+			query = &Query{Columns: bound.Columns, Params: bound.Params, plan: rewrite.Normalize(bound.Plan), tables: bound.Tables}
 		}
 		return err
-	}); err != nil {
-		return nil, err
+	})
+	return query, err
+}
+
+// CheckRights returns an error if the user may no longer read all that the query does.
+func (q *Query) CheckRights(env *Env) error {
+	for _, table := range q.tables {
+		if !catalog.In(env).MayRead(table) {
+			return bind.Denied(table)
+		}
 	}
-	if query.explain != nil {
-		query.Columns = explainColumns
+	if q.explain != nil {
+		return q.explain.checkRights(env)
 	}
-	return query, nil
+	return nil
 }
 
 // errStopped ends a run whose consumer wants no more rows.

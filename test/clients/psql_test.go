@@ -26,8 +26,8 @@ func TestPsql(t *testing.T) {
 		`\l`:                        {"ridewire|", "|UTF8|"},
 		`\l+`:                       {"ridewire|", "Size"},
 		`\dn`:                       {"public|"},
-		`\d`:                        {"public|od_counts|table|", "(10 rows)"},
-		`\dt+`:                      {"public|stop_boardings|table|", "|permanent|", "(10 rows)"},
+		`\d`:                        {"public|od_counts|table|", "(11 rows)"},
+		`\dt+`:                      {"public|stop_boardings|table|", "|permanent|", "(11 rows)"},
 		`\di`:                       {"public|stops_pkey|index|"},
 		`\du`:                       {user},
 		`\df pg_catalog.lower`:      {"pg_catalog|lower|text|text|func"},
@@ -58,7 +58,7 @@ func TestPostgresFDW(t *testing.T) {
 		CREATE TABLE shelters AS SELECT 'A'::text AS stop_id, 12 AS seats;`, serveSmallCity(t), user, password))
 	const byStop = "SELECT stop_id, sum(boardings) FROM stop_boardings WHERE stop_id = ANY ('{A,E}') AND service_date >= '2025-03-04' GROUP BY 1 ORDER BY 1;"
 	for script, parts := range map[string][]string{
-		`\det`:            {"(10 rows)"},
+		`\det`:            {"(11 rows)"},
 		`\d journey_load`: {"service_date|date|", "load|integer|"},
 		byStop:            {"A|3\nE|1\n"},
 		"EXPLAIN VERBOSE SELECT stop_id, sum(boardings) FROM stop_boardings WHERE departure_hour > 6 GROUP BY 1;":      {"Remote SQL: SELECT stop_id, sum(boardings) FROM public.stop_boardings"},

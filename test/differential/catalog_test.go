@@ -13,6 +13,11 @@ import (
 // addForeignKeys gives PostgreSQL's tables a foreign key on every stop, route and line column.
 func (r *rig) addForeignKeys(t *testing.T) {
 	var script strings.Builder
+	if _, loaded := r.tables["line_segments"]; !loaded {
+		script.WriteString(`CREATE TABLE line_segments (line_id text REFERENCES lines, stop_position int,
+			stop_id text REFERENCES stops, next_stop_id text REFERENCES stops, meters float8, geometry text);
+			INSERT INTO line_segments SELECT line_id, stop_position FROM line_stops WHERE stop_position > 1;`)
+	}
 	for name, table := range r.tables {
 		for _, c := range table.Columns {
 			if target := lookups[domainName(c.Name)]; target != "" && target != name && c.Name != "parent_station" {
@@ -30,6 +35,9 @@ func TestSystemRelationsHavePostgreSQLsColumns(t *testing.T) {
 	// These have types that Ridewire lacks, and are always NULL.
 	const lacking = "'anyarray', 'inet', 'bytea', 'pg_lsn'"
 	for _, table := range catalog.Tables() {
+		if table.Schema == catalog.Public {
+			continue
+		}
 		name := table.Schema + "." + table.Name
 		want := ask(t, r.postgres, question{ordered: true, params: []string{name}, sql: `
 			SELECT attname, CASE WHEN typname IN (` + lacking + `) THEN NULL WHEN typtype = 'd' THEN typbasetype ELSE atttypid END

@@ -10,11 +10,19 @@ import (
 )
 
 // Schemas holds each schema's OID.
-var Schemas = map[string]int64{relation.PGCatalog: 11, relation.Public: 2200, relation.InformationSchema: 13000}
+var Schemas = map[string]int64{relation.PGCatalog: 11, relation.Public: 2200, relation.InformationSchema: 13000, relation.Temporary: 16390}
+
+// Schema returns the schema that a written name stands for.
+func Schema(written string) string {
+	if written == "pg_temp" {
+		return relation.Temporary
+	}
+	return written
+}
 
 const defaultSearchPath = `"$user", public`
 
-var defaultSchemas = []string{relation.PGCatalog, relation.Public}
+var defaultSchemas = []string{relation.Temporary, relation.PGCatalog, relation.Public}
 
 // SearchPath returns the schemas in which the session looks for a name, in order. The caller must not change them.
 func SearchPath(env *sqltype.Env) []string {
@@ -22,8 +30,10 @@ func SearchPath(env *sqltype.Env) []string {
 		return defaultSchemas
 	}
 	path := WrittenPath(env)
-	if !slices.Contains(path, relation.PGCatalog) {
-		path = slices.Insert(path, 0, relation.PGCatalog)
+	for _, implicit := range []string{relation.PGCatalog, relation.Temporary} {
+		if !slices.Contains(path, implicit) {
+			path = slices.Insert(path, 0, implicit)
+		}
 	}
 	return path
 }
@@ -33,7 +43,7 @@ func WrittenPath(env *sqltype.Env) []string {
 	written, _ := Split(searchPathSetting(env), ',')
 	var path []string
 	for _, schema := range written {
-		if Schemas[schema] != 0 && !slices.Contains(path, schema) {
+		if schema := Schema(schema); Schemas[schema] != 0 && !slices.Contains(path, schema) {
 			path = append(path, schema)
 		}
 	}
@@ -49,7 +59,7 @@ func searchPathSetting(env *sqltype.Env) string {
 	return defaultSearchPath
 }
 
-// Visible reports whether a schema's objects need no qualification. No two schemas have an object of the same name.
+// Visible reports whether a schema is on the search path.
 func Visible(schema string, env *sqltype.Env) bool { return slices.Contains(SearchPath(env), schema) }
 
 // Qualified returns a name as it must be written in the session.

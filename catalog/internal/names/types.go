@@ -67,9 +67,11 @@ func scalarType(text string) *sqltype.Type {
 	}
 }
 
+// ModifierHeader is what PostgreSQL adds to the modifiers of varchar and numeric.
+const ModifierHeader = 4
+
 // FormatType returns a type's name with its modifier, which is negative when there is none.
 func FormatType(t *sqltype.Type, modifier int32) string {
-	const header = 4
 	switch {
 	case modifier < 0:
 		return t.SQLName
@@ -79,9 +81,9 @@ func FormatType(t *sqltype.Type, modifier int32) string {
 	switch t {
 	case sqltype.Numeric:
 		const scaleBits, scaleSign = 0x7ff, 0x400
-		return fmt.Sprintf("numeric(%d,%d)", (modifier-header)>>16, ((modifier-header)&scaleBits^scaleSign)-scaleSign)
+		return fmt.Sprintf("numeric(%d,%d)", (modifier-ModifierHeader)>>16, ((modifier-ModifierHeader)&scaleBits^scaleSign)-scaleSign)
 	case sqltype.Varchar, sqltype.BPChar:
-		return fmt.Sprintf("%s(%d)", t, modifier-header)
+		return fmt.Sprintf("%s(%d)", t, modifier-ModifierHeader)
 	case sqltype.Time, sqltype.Timestamp, sqltype.TimestampTZ:
 		return strings.Replace(t.SQLName, " ", fmt.Sprintf("(%d) ", modifier), 1)
 	case sqltype.Interval:

@@ -2,6 +2,7 @@ package ridership
 
 import (
 	"math"
+	"strconv"
 
 	"ridewire/catalog/internal/relation"
 	"ridewire/index"
@@ -13,22 +14,24 @@ type rows = [][]sqltype.Value
 
 type memoKey string
 
-func memoized(table memoKey, compute func(*transit.Network) rows) func(*index.Snapshot, *sqltype.Env) rows {
+func memoized(table memoKey, compute func(*index.Snapshot) rows) func(*index.Snapshot, *sqltype.Env) rows {
 	var key any = table
 	return func(snapshot *index.Snapshot, _ *sqltype.Env) rows {
-		return snapshot.Memo(key, func() any { return compute(snapshot.Network()) }).(rows)
+		return snapshot.Memo(key, func() any { return compute(snapshot) }).(rows)
 	}
 }
 
-func stopRows(network *transit.Network) rows {
+func stopRows(snapshot *index.Snapshot) rows {
+	network := snapshot.Network()
 	result := make(rows, len(network.Stops))
 	for i, s := range network.Stops {
-		result[i] = []sqltype.Value{s.ID, text(s.Code), text(s.Name), degrees(s.Lat), degrees(s.Lon), text(s.ZoneID), text(s.ParentStation)}
+		result[i] = []sqltype.Value{s.ID, text(s.Code), text(s.Name), float(s.Lat), float(s.Lon), text(s.ZoneID), text(s.ParentStation)}
 	}
 	return result
 }
 
-func routeRows(network *transit.Network) rows {
+func routeRows(snapshot *index.Snapshot) rows {
+	network := snapshot.Network()
 	result := make(rows, len(network.Routes))
 	for i, r := range network.Routes {
 		result[i] = []sqltype.Value{r.ID, text(r.AgencyID), text(r.ShortName), text(r.LongName), integer(r.Type)}
@@ -36,7 +39,8 @@ func routeRows(network *transit.Network) rows {
 	return result
 }
 
-func lineRows(network *transit.Network) rows {
+func lineRows(snapshot *index.Snapshot) rows {
+	network := snapshot.Network()
 	result := make(rows, len(network.Lines))
 	for i, l := range network.Lines {
 		first, last := network.Stops[l.Stops[0]], network.Stops[l.Stops[len(l.Stops)-1]]
@@ -45,7 +49,8 @@ func lineRows(network *transit.Network) rows {
 	return result
 }
 
-func lineStopRows(network *transit.Network) rows {
+func lineStopRows(snapshot *index.Snapshot) rows {
+	network := snapshot.Network()
 	var result rows
 	for _, l := range network.Lines {
 		var id sqltype.Value = l.ID
@@ -56,6 +61,34 @@ func lineStopRows(network *transit.Network) rows {
 	return result
 }
 
+func segmentRows(snapshot *index.Snapshot) rows {
+	network := snapshot.Network()
+	var result rows
+	for line, l := range network.Lines {
+		var id sqltype.Value = l.ID
+		for position, hop := range snapshot.Hops(line) {
+			from, to := network.Stops[l.Stops[position]], network.Stops[l.Stops[position+1]]
+			result = append(result, []sqltype.Value{id, int64(position + 1), from.ID, to.ID, float(hop.Meters), lineString(hop.Path)})
+		}
+	}
+	return result
+}
+
+// lineString returns GeoJSON, which puts longitude first and wants at least two points.
+func lineString(path []transit.Point) sqltype.Value {
+	if len(path) == 0 {
+		return nil
+	}
+	b := []byte(`{"type":"LineString","coordinates":[`)
+	for i := range max(len(path), 2) {
+		point := path[min(i, len(path)-1)]
+		b = strconv.AppendFloat(append(b, '['), point.Lon, 'f', -1, 64)
+		b = strconv.AppendFloat(append(b, ','), point.Lat, 'f', -1, 64)
+		b = append(b, "],"...)
+	}
+	return string(append(b[:len(b)-1], "]}"...))
+}
+
 func text(s string) sqltype.Value {
 	if s == "" {
 		return nil
@@ -63,7 +96,7 @@ func text(s string) sqltype.Value {
 	return s
 }
 
-func degrees(x float64) sqltype.Value {
+func float(x float64) sqltype.Value {
 	if math.IsNaN(x) {
 		return nil
 	}
@@ -77,10 +110,17 @@ func integer(n int32) sqltype.Value {
 	return int64(n)
 }
 
-// RowCount returns how many rows one of the ten tables has.
+// RowCount returns how many rows a built-in table has.
 func RowCount(snapshot *index.Snapshot, table *relation.Table) int64 {
-	if table.Index != 0 {
+	switch {
+	case table.Index != 0:
 		return snapshot.RowCount(table.Index)
+	case table.Name == "line_segments": // counted without drawing every geometry
+		hops := 0
+		for _, line := range snapshot.Network().Lines {
+			hops += len(line.Stops) - 1
+		}
+		return int64(hops)
 	}
 	return int64(len(table.Rows(snapshot, nil)))
 }

@@ -1,10 +1,11 @@
-// Package ridership declares the ten tables of schema public.
+// Package ridership declares the built-in tables of schema public.
 package ridership
 
 import (
 	"slices"
 
 	"ridewire/catalog/internal/relation"
+	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
 )
@@ -115,7 +116,43 @@ var Tables = numbered([]*relation.Table{
 		}, departure("the stop where they got on again"),
 			columns{indexed("transfers", scan.Passengers, "How many transfers. Sum this; do not count rows.")}),
 	},
+	{
+		Name: "line_segments", Comment: "One row for each hop of a line from a stop to the next.", Rows: memoized("line_segments", segmentRows),
+		Columns: columns{
+			reference("line_id", "lines", "The line."),
+			plain("stop_position", sqltype.Int4, "The place on the line of the stop where the hop starts, from 1."),
+			reference("stop_id", "stops", "Where the hop starts."),
+			reference("next_stop_id", "stops", "Where the hop ends."),
+			plain("meters", sqltype.Float8, "The length along the line's shape, or else in a straight line. NULL without coordinates."),
+			plain("geometry", sqltype.Text, "The hop's path, as a GeoJSON LineString."),
+		},
+	},
 })
+
+// attributeComments has the tables that end with a column for each of a store's attributes.
+var attributeComments = map[scan.Table]string{
+	scan.TripLegs:       "An attribute of the leg, kept from the input. NULL where that had none.",
+	scan.ODCounts:       "An attribute of the first leg, kept from the input. NULL where that had none.",
+	scan.TransferCounts: "An attribute of the leg boarded, kept from the input. NULL where that had none.",
+}
+
+// With returns the tables as they are in a store that has some attributes.
+func With(attributes []index.Attribute) []*relation.Table {
+	tables := slices.Clone(Tables)
+	for i, table := range tables {
+		comment := attributeComments[table.Index]
+		if comment == "" || len(attributes) == 0 {
+			continue
+		}
+		wider := *table
+		wider.Columns = slices.Clone(table.Columns)
+		for number, attribute := range attributes {
+			wider.Columns = append(wider.Columns, indexed(attribute.Name, scan.Attribute(number), comment))
+		}
+		tables[i] = &wider
+	}
+	return tables
+}
 
 const (
 	directionComment = "The GTFS direction, 0 or 1; NULL where the feed gives none."

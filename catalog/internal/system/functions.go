@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"ridewire/catalog/internal/relation"
-	"ridewire/index"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 )
@@ -41,6 +40,7 @@ func declareFunctions() {
 	declareAbsentFeatures()
 	declareVisibility()
 	declarePrivileges()
+	declareACLs()
 	declareSizes()
 	declareTableFunctions()
 }
@@ -97,5 +97,3 @@ func record(fields string) *sqltype.Type {
 	}
 	return sqltype.RecordOf(list)
 }
-
-func snapshotOf(c *call) *index.Snapshot { return c.Env.Objects.(Objects).Snapshot }

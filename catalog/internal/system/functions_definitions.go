@@ -22,16 +22,17 @@ func declareDefinitionFunctions() {
 		return strings.Join(types, ", ")
 	})
 	function("obj_description", "oid | oid name", sqltype.Text, objectDescription)
-	function("col_description", "oid int4", sqltype.Text, func(_ *call, args []value) value {
-		return columnDescription(tablesByOID[args[0].(int64)], args[1].(int64))
+	function("col_description", "oid int4", sqltype.Text, func(c *call, args []value) value {
+		return columnDescription(In(c.Env).tableByOID(args[0].(int64)), args[1].(int64))
 	})
 	function("pg_get_constraintdef", "oid | oid bool", sqltype.Text, func(c *call, args []value) value {
-		if k := findKey(keys, func(k *key) bool { return k.oid == args[0] }); k != nil {
+		if k := first(keys, func(k *key) bool { return k.oid == args[0] }); k != nil {
 			return k.definition(c.Env)
 		}
 		return nil
 	})
 	function("pg_get_indexdef", "oid | oid int4 bool", sqltype.Text, indexDefinition)
+	fallible("pg_get_viewdef", "oid | oid bool | oid int4 | text | text bool", sqltype.Text, viewDefinition)
 	ofFunction := func(name string, describe func(proc, *sqltype.Env) string) {
 		function(name, "oid", sqltype.Text, func(c *call, args []value) value {
 			if p, found := procByOID(args[0].(int64)); found {
@@ -44,8 +45,8 @@ func declareDefinitionFunctions() {
 	ofFunction("pg_get_function_arguments", func(p proc, env *sqltype.Env) string { return p.arguments(true, env) })
 	ofFunction("pg_get_function_identity_arguments", func(p proc, env *sqltype.Env) string { return p.arguments(false, env) })
 	for _, t := range []*sqltype.Type{sqltype.RegClass, sqltype.RegType, sqltype.RegProc, sqltype.RegNamespace, sqltype.RegRole} {
-		function("to_"+t.Name, "text", t, func(_ *call, args []value) value {
-			oid, err := Objects{}.ObjectOID(t, args[0].(string))
+		function("to_"+t.Name, "text", t, func(c *call, args []value) value {
+			oid, err := In(c.Env).ObjectOID(t, args[0].(string))
 			return when(err == nil, oid)
 		})
 	}
@@ -66,14 +67,14 @@ func formatType(_ *call, args []value) value {
 	}
 }
 
-func objectDescription(_ *call, args []value) value {
+func objectDescription(c *call, args []value) value {
 	oid := args[0].(int64)
 	in := func(catalog string) bool { return len(args) == 1 || args[1] == catalog }
 	if schema, found := schemaByOID(oid); found && in("pg_namespace") {
 		return when(schemaComments[schema] != "", schemaComments[schema])
 	}
 	if in("pg_class") {
-		return columnDescription(tablesByOID[oid], 0)
+		return columnDescription(In(c.Env).tableByOID(oid), 0)
 	}
 	return nil
 }
@@ -96,7 +97,7 @@ func indexDefinition(c *call, args []value) value {
 	case len(args) > 1 && args[1] != int64(0):
 		return pick(args[1] == int64(1), k.column().Name, "")
 	case len(args) > 1 && args[2] == true:
-		return k.indexDefinition(names.Qualified(k.table.Schema, k.table.Name, c.Env))
+		return k.indexDefinition(In(c.Env).qualified(k.table, c.Env))
 	default:
 		return k.indexDefinition(k.table.Schema + "." + k.table.Name)
 	}
@@ -107,7 +108,6 @@ func indexDefinition(c *call, args []value) value {
 func declareAbsentFeatures() {
 	for _, f := range [][2]string{
 		{"pg_get_expr", "pg_node_tree oid | pg_node_tree oid bool"},
-		{"pg_get_viewdef", "oid | oid bool | oid int4 | text | text bool"},
 		{"pg_get_ruledef", "oid | oid bool"}, {"pg_get_triggerdef", "oid | oid bool"},
 		{"pg_get_partkeydef", "oid"}, {"pg_get_partition_constraintdef", "oid"},
 		{"pg_get_statisticsobjdef", "oid"}, {"pg_get_statisticsobjdef_columns", "oid"},
@@ -119,7 +119,6 @@ func declareAbsentFeatures() {
 	function("pg_tablespace_location", "oid", sqltype.Text, always(""))
 	function("pg_relation_is_publishable", "regclass", sqltype.Bool, always(false))
 	function("pg_is_other_temp_schema", "oid", sqltype.Bool, always(false))
-	function("pg_my_temp_schema", "", sqltype.OID, always(int64(0)))
 	function("pg_partition_root", "regclass", sqltype.RegClass, always(nil))
 	none := func([]value) []value { return nil }
 	setFunction("pg_partition_ancestors", "regclass", sqltype.RegClass, none).Column = "relid"
@@ -134,23 +133,25 @@ func declareVisibility() {
 			return when(schema != "", names.Visible(schema, c.Env))
 		})
 	}
-	declare("table", func(oid int64) string {
-		if c, found := classByOID(oid); found {
-			return c.table.Schema
+	function("pg_table_is_visible", "oid", sqltype.Bool, func(c *call, args []value) value {
+		class, found := In(c.Env).classByOID(args[0].(int64))
+		if !found {
+			return nil
 		}
-		return ""
+		visible := Lookup("", class.table.Name, c.Env)
+		return visible != nil && visible.OID == class.table.OID
 	})
 	declare("function", func(oid int64) string {
 		p, _ := procByOID(oid)
 		return p.schema
 	})
-	builtIn := func(exists bool) string { return pick(exists, relation.PGCatalog, "") }
-	declare("type", func(oid int64) string { return builtIn(sqltype.ByOID(uint32(oid)) != nil) })
+	inPGCatalog := func(exists bool) string { return pick(exists, relation.PGCatalog, "") }
+	declare("type", func(oid int64) string { return inPGCatalog(sqltype.ByOID(uint32(oid)) != nil) })
 	declare("collation", func(oid int64) string {
-		return builtIn(slices.Contains(slices.Collect(maps.Values(collationOIDs)), int(oid)))
+		return inPGCatalog(slices.Contains(slices.Collect(maps.Values(collationOIDs)), int(oid)))
 	})
-	declare("opclass", func(oid int64) string { return builtIn(oid == textOpsOID) })
-	declare("operator", func(oid int64) string { return builtIn(oid == textEqualOID || oid >= firstProcOID) })
+	declare("opclass", func(oid int64) string { return inPGCatalog(oid == textOpsOID) })
+	declare("operator", func(oid int64) string { return inPGCatalog(oid == textEqualOID || oid >= firstProcOID) })
 	for _, kind := range []string{"opfamily", "conversion", "statistics_obj", "ts_config", "ts_dict", "ts_parser", "ts_template"} {
 		declare(kind, func(int64) string { return "" })
 	}

@@ -9,8 +9,8 @@ import (
 	"ridewire/internal/sql/sqltype"
 )
 
-// securable is a kind of object that a has_*_privilege function asks about. Every user may read everything, and
-// may change and grant nothing.
+// securable is a kind of object that a has_*_privilege function asks about. A user may read what the catalog
+// permits, may fill temporary tables, and may change and grant nothing else.
 type securable struct {
 	function         string
 	parts            string        // the argument lists that name the object
@@ -30,7 +30,7 @@ var securables = []securable{
 	{"has_sequence_privilege", byNameOrOID, sqltype.RegClass, "", "select update usage"},
 	{"has_schema_privilege", byNameOrOID, sqltype.RegNamespace, "usage", "create"},
 	{"has_type_privilege", byNameOrOID, sqltype.RegType, "usage", ""},
-	{"has_database_privilege", byNameOrOID, nil, "connect", "create temp temporary"},
+	{"has_database_privilege", byNameOrOID, nil, "connect temp temporary", "create"},
 	{"has_function_privilege", byNameOrOID, nil, "execute", ""},
 	{"has_language_privilege", byNameOrOID, nil, "", "usage"},
 	{"has_server_privilege", byNameOrOID, nil, "", "usage"},
@@ -43,20 +43,51 @@ func declarePrivileges() {
 		for object := range strings.SplitSeq(s.parts, "|") {
 			count := len(strings.Fields(object))
 			for _, user := range []string{"", "name ", "oid "} {
-				fallible(s.function, user+object+" text", sqltype.Bool, func(_ *call, args []value) (value, error) {
-					return s.holds(args[len(args)-1-count:len(args)-1], args[len(args)-1].(string))
+				fallible(s.function, user+object+" text", sqltype.Bool, func(c *call, args []value) (value, error) {
+					last := len(args) - 1
+					only, err := In(c.Env).onlyOf(args[:last-count], c.Env)
+					if err != nil {
+						return nil, err
+					}
+					return s.holds(In(c.Env), only, args[last-count:last], args[last].(string))
 				})
 			}
 		}
 	}
 	fallible("pg_has_role", "name text | oid text | name name text | name oid text | oid name text | oid oid text", sqltype.Bool, hasRole)
 	function("row_security_active", byNameOrOID, sqltype.Bool, always(false))
-	setFunction("aclexplode", "_aclitem", record("grantor:oid grantee:oid privilege_type:text is_grantable:bool"), explodeACL)
 }
 
-func (s securable) holds(object []value, privileges string) (value, error) {
-	if exists, err := s.find(object); !exists {
+// onlyOf returns the tables to which the user in question is kept: the one that is given, or else the session's.
+func (c *Catalog) onlyOf(user []value, env *sqltype.Env) ([]string, error) {
+	if len(user) == 0 || user[0] == env.User || user[0] == currentRole(env).oid {
+		return c.session.Only, nil
+	}
+	name, named := user[0].(string)
+	if c.session.OnlyOf == nil || user[0] == int64(ownerOID) {
+		return nil, nil
+	}
+	only, exists := c.session.OnlyOf(pick(named, name, everyone))
+	if !exists && name != ownerName {
+		return nil, missingRole(name)
+	}
+	return only, nil
+}
+
+func writable(t *relation.Table) bool { return t.Schema == relation.Temporary && !t.View }
+
+func (s securable) holds(c *Catalog, only []string, object []value, privileges string) (value, error) {
+	oid, exists, err := s.find(c, object)
+	if !exists {
 		return nil, err
+	}
+	granted := strings.Fields(s.granted)
+	if class, found := c.classByOID(oid); found && s.named == sqltype.RegClass {
+		if !permits(only, class.table) {
+			granted = nil
+		} else if writable(class.table) {
+			granted = append(granted, "insert", "truncate")
+		}
 	}
 	held := false
 	for written := range strings.SplitSeq(privileges, ",") {
@@ -65,33 +96,33 @@ func (s securable) holds(object []value, privileges string) (value, error) {
 		if !slices.Contains(strings.Fields(s.granted+" "+s.refused), privilege) {
 			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, written)
 		}
-		held = held || privilege == s.granted && !toGrant
+		held = held || slices.Contains(granted, privilege) && !toGrant
 	}
 	return held, nil
 }
 
 // find reports whether the object exists. An unknown name is an error, but an unknown number is not.
-func (s securable) find(object []value) (exists bool, err error) {
+func (s securable) find(c *Catalog, object []value) (oid int64, exists bool, err error) {
 	if s.named == nil {
-		return true, nil
+		return 0, true, nil
 	}
 	oid, numbered := object[0].(int64)
 	if !numbered {
-		if oid, err = (Objects{}).ObjectOID(s.named, object[0].(string)); err != nil {
-			return false, err
+		if oid, err = c.ObjectOID(s.named, object[0].(string)); err != nil {
+			return 0, false, err
 		}
 	}
-	if _, exists = (Objects{}).ObjectName(s.named, oid); !exists || len(object) == 1 {
-		return exists, nil
+	if _, exists = c.ObjectName(s.named, oid); !exists || len(object) == 1 {
+		return oid, exists, nil
 	}
-	c, _ := classByOID(oid)
+	class, _ := c.classByOID(oid)
 	if number, numbered := object[1].(int64); numbered {
-		return number >= 1 && number <= int64(len(shown(c.table))), nil
+		return oid, number >= 1 && number <= int64(len(shown(class.table))), nil
 	}
-	if !slices.ContainsFunc(c.table.Columns, func(column relation.Column) bool { return column.Name == object[1] }) {
-		return false, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, object[1], c.name())
+	if !slices.ContainsFunc(class.table.Columns, func(column relation.Column) bool { return column.Name == object[1] }) {
+		return 0, false, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, object[1], class.name())
 	}
-	return true, nil
+	return oid, true, nil
 }
 
 // hasRole is true only of a role itself.
@@ -109,19 +140,4 @@ func hasRole(c *call, args []value) (value, error) {
 		oids = append(oids, oid)
 	}
 	return oids[len(oids)-1] == oids[len(oids)-2], nil
-}
-
-// explodeACL reads the access lists of this catalog, in which the owner grants to itself or to everyone.
-func explodeACL(args []value) (rows []value) {
-	for _, element := range args[0].([]value) {
-		item, _ := element.(string)
-		grantee, rest, _ := strings.Cut(item, "=")
-		letters, _, _ := strings.Cut(rest, "/")
-		for _, letter := range letters {
-			if privilege := map[rune]string{'r': "SELECT", 'U': "USAGE"}[letter]; privilege != "" {
-				rows = append(rows, []value{int64(ownerOID), pick[int64](grantee == "", 0, ownerOID), privilege, false})
-			}
-		}
-	}
-	return rows
 }

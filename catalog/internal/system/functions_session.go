@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"ridewire/catalog/internal/names"
+	"ridewire/catalog/internal/relation"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
 )
@@ -20,14 +21,19 @@ func declareSessionFunctions() {
 	}
 	function("current_database", "", sqltype.Name, func(c *call, _ []value) value { return c.Env.Database })
 	function("current_schema", "", sqltype.Name, func(c *call, _ []value) value {
-		if path := names.WrittenPath(c.Env); len(path) > 0 {
+		if path := In(c.Env).existing(names.WrittenPath(c.Env)); len(path) > 0 {
 			return path[0]
 		}
 		return nil
 	})
 	function("current_schemas", "bool", sqltype.Name.Array, func(c *call, args []value) value {
-		return array(pick(args[0].(bool), names.SearchPath, names.WrittenPath)(c.Env)...)
+		return array(In(c.Env).existing(pick(args[0].(bool), names.SearchPath, names.WrittenPath)(c.Env))...)
 	})
+	function("pg_my_temp_schema", "", sqltype.OID, func(c *call, _ []value) value {
+		return pick(In(c.Env).session.Temporary != nil, names.Schemas[relation.Temporary], 0)
+	})
+	// Pools call this to reset a session. No function takes an advisory lock, so there is none to release.
+	function("pg_advisory_unlock_all", "", sqltype.Void, always(""))
 	function("version", "", sqltype.Text, func(c *call, _ []value) value {
 		version, _ := c.Env.Settings.Get("server_version")
 		return fmt.Sprintf("PostgreSQL %s (Ridewire) on %s-%s, compiled by %s, %d-bit", version, runtime.GOARCH, runtime.GOOS, runtime.Version(), strconv.IntSize)

@@ -40,45 +40,51 @@ func structureSizes(snapshot *index.Snapshot) map[string]int64 {
 }
 
 // storedSize returns a table's share, by rows, of the structure that it has in common with others, in whole pages.
-func storedSize(snapshot *index.Snapshot, table *relation.Table) int64 {
-	own, all := rowCount(snapshot, table), int64(0)
-	if own <= 0 {
+func (c *Catalog) storedSize(table *relation.Table) int64 {
+	own, all := c.RowCount(table), int64(0)
+	switch {
+	case own <= 0:
 		return 0
+	case table.Size != nil:
+		return wholePages(float64(table.Size.Bytes))
+	case c.Restricted(): // the share would tell how many rows the others have
+		return wholePages(float64(own) * float64(len(table.Columns)))
 	}
 	for _, other := range ridership.Tables {
 		if structureOf(other) == structureOf(table) {
-			all += rowCount(snapshot, other)
+			all += c.RowCount(other)
 		}
 	}
-	share := float64(structureSizes(snapshot)[structureOf(table)]) * float64(own) / float64(all)
-	return int64(math.Ceil(share/pageSize)) * pageSize
+	return wholePages(float64(structureSizes(c.snapshot)[structureOf(table)]) * float64(own) / float64(all))
 }
+
+func wholePages(bytes float64) int64 { return int64(math.Ceil(bytes/pageSize)) * pageSize }
 
 func declareSizes() {
 	size := func(c *call, args []value) value {
-		switch found, exists := classByOID(args[0].(int64)); {
-		case !exists:
+		switch found, exists := In(c.Env).classByOID(args[0].(int64)); {
+		case !exists || !In(c.Env).MayRead(found.table):
 			return nil
 		case found.index != nil, len(args) > 1 && args[1] != "main":
 			return int64(0)
 		default:
-			return storedSize(snapshotOf(c), found.table)
+			return In(c.Env).storedSize(found.table)
 		}
 	}
 	function("pg_relation_size", "regclass | regclass text", sqltype.Int8, size)
 	function("pg_table_size", "regclass", sqltype.Int8, size)
 	function("pg_total_relation_size", "regclass", sqltype.Int8, size)
-	function("pg_indexes_size", "regclass", sqltype.Int8, func(_ *call, args []value) value {
-		_, exists := classByOID(args[0].(int64))
+	function("pg_indexes_size", "regclass", sqltype.Int8, func(c *call, args []value) value {
+		_, exists := In(c.Env).classByOID(args[0].(int64))
 		return when(exists, 0)
 	})
 	for _, name := range []string{"pg_database_size", "pg_tablespace_size"} {
 		function(name, "oid | name", sqltype.Int8, func(c *call, _ []value) value {
 			total := int64(0)
-			for _, bytes := range structureSizes(snapshotOf(c)) {
+			for _, bytes := range structureSizes(In(c.Env).snapshot) {
 				total += bytes
 			}
-			return total
+			return when(!In(c.Env).Restricted(), total) // it is close to a count of trips
 		})
 	}
 	function("pg_size_pretty", "int8", sqltype.Text, func(_ *call, args []value) value { return prettySize(big.NewInt(args[0].(int64))) })

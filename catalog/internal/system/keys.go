@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
 	"ridewire/catalog/internal/ridership"
-	"ridewire/index"
 	"ridewire/internal/sql/sqltype"
 )
 
@@ -31,7 +29,7 @@ func declareKeys() {
 				}
 				k := &key{oid: int64(table.OID) + 10 + int64(i), name: table.Name + "_pkey", table: table, number: i + 1}
 				if !column.PrimaryKey {
-					k.name, k.target = table.Name+"_"+column.Name+"_fkey", primaryKeyOf(Find(column.References))
+					k.name, k.target = table.Name+"_"+column.Name+"_fkey", primaryKeyOf(builtIn.inSchema(relation.Public, column.References))
 				}
 				keys = append(keys, k)
 			}
@@ -42,24 +40,19 @@ func declareKeys() {
 	declare(func(c relation.Column) bool { return c.References != "" })
 }
 
-func findKey(among []*key, test func(*key) bool) *key {
-	if i := slices.IndexFunc(among, test); i >= 0 {
-		return among[i]
-	}
-	return nil
-}
-
 func primaryKeyOf(table *relation.Table) *key {
-	return findKey(primaryKeys, func(k *key) bool { return k.table == table })
+	return first(primaryKeys, func(k *key) bool { return k.table.OID == table.OID })
 }
 
 func keyOfIndex(oid int64) *key {
-	return findKey(primaryKeys, func(k *key) bool { return k.indexOID() == oid })
+	return first(primaryKeys, func(k *key) bool { return k.indexOID() == oid })
 }
 
 // inForeignKey reports whether PostgreSQL would have triggers on a table. Only then does psql list its foreign keys.
 func inForeignKey(table *relation.Table) bool {
-	return findKey(keys, func(k *key) bool { return k.target != nil && (k.table == table || k.target.table == table) }) != nil
+	return first(keys, func(k *key) bool {
+		return k.target != nil && (k.table.OID == table.OID || k.target.table.OID == table.OID)
+	}) != nil
 }
 
 func (k *key) column() relation.Column { return k.table.Columns[k.number-1] }
@@ -74,14 +67,14 @@ func (k *key) definition(env *sqltype.Env) string {
 		return "PRIMARY KEY (" + k.column().Name + ")"
 	}
 	return fmt.Sprintf("FOREIGN KEY (%s) REFERENCES %s(%s)",
-		k.column().Name, names.Qualified(relation.Public, k.target.table.Name, env), k.target.column().Name)
+		k.column().Name, In(env).qualified(k.target.table, env), k.target.column().Name)
 }
 
 func (k *key) indexDefinition(table string) string {
 	return fmt.Sprintf("CREATE UNIQUE INDEX %s ON %s USING btree (%s)", k.name, table, k.column().Name)
 }
 
-func indexRows(*index.Snapshot) []row {
+func indexRows() []row {
 	return each(primaryKeys, func(k *key) row {
 		return row{
 			"indexrelid": k.indexOID(), "indrelid": k.table.OID, "indnatts": 1, "indnkeyatts": 1,
@@ -91,7 +84,7 @@ func indexRows(*index.Snapshot) []row {
 	})
 }
 
-func constraintRows(*index.Snapshot) []row {
+func constraintRows() []row {
 	return each(keys, func(k *key) row {
 		r := row{
 			"oid": k.oid, "conname": k.name, "connamespace": namespaceOf(k.table), "contype": "p", "convalidated": true,
@@ -109,14 +102,16 @@ func constraintRows(*index.Snapshot) []row {
 	})
 }
 
-func dependencyRows(*index.Snapshot) []row {
-	class, constraint := Find("pg_class").OID, Find("pg_constraint").OID
-	depends := func(kind string, catalog uint32, object any, onCatalog uint32, on any, column int) row {
-		return row{"deptype": kind, "classid": catalog, "objid": object, "refclassid": onCatalog, "refobjid": on, "refobjsubid": column}
+func depends(kind string, catalog uint32, object any, onCatalog uint32, on any, column int) row {
+	return row{"deptype": kind, "classid": catalog, "objid": object, "refclassid": onCatalog, "refobjid": on, "refobjsubid": column}
+}
+
+func dependencyRows(c *Catalog) []row {
+	class, constraint := systemOID("pg_class"), systemOID("pg_constraint")
+	rows := viewDependencyRows(c)
+	for _, t := range c.tablesWhere(func(t *relation.Table) bool { return !isSystem(t) }) {
+		rows = append(rows, depends("n", class, t.OID, systemOID("pg_namespace"), namespaceOf(t), 0))
 	}
-	rows := each(ridership.Tables, func(t *relation.Table) row {
-		return depends("n", class, t.OID, Find("pg_namespace").OID, namespaceOf(t), 0)
-	})
 	for _, k := range keys {
 		rows = append(rows, depends("a", constraint, k.oid, class, k.table.OID, k.number))
 		if k.target == nil {
@@ -129,7 +124,7 @@ func dependencyRows(*index.Snapshot) []row {
 	return rows
 }
 
-func indexViewRows(*index.Snapshot) []row {
+func indexViewRows() []row {
 	return each(primaryKeys, func(k *key) row {
 		return row{
 			"schemaname": k.table.Schema, "tablename": k.table.Name, "indexname": k.name,
@@ -138,7 +133,7 @@ func indexViewRows(*index.Snapshot) []row {
 	})
 }
 
-func indexStatisticsRows(*index.Snapshot) []row {
+func indexStatisticsRows() []row {
 	return each(primaryKeys, func(k *key) row {
 		return identity(k.table).with(row{"indexrelid": k.indexOID(), "indexrelname": k.name})
 	})

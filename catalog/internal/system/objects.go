@@ -5,13 +5,9 @@ import (
 
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
-	"ridewire/index"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
 )
-
-// Objects names the OIDs of the reg* types, and is how the catalog's functions reach the snapshot.
-type Objects struct{ Snapshot *index.Snapshot }
 
 // class is a row of pg_class: a table, or the index of its primary key.
 type class struct {
@@ -19,11 +15,12 @@ type class struct {
 	index *key
 }
 
-func classByOID(oid int64) (class, bool) {
+func (c *Catalog) classByOID(oid int64) (class, bool) {
 	if k := keyOfIndex(oid); k != nil {
 		return class{k.table, k}, true
 	}
-	return class{table: tablesByOID[oid]}, tablesByOID[oid] != nil
+	table := c.tableByOID(oid)
+	return class{table: table}, table != nil
 }
 
 func (c class) name() string {
@@ -43,11 +40,11 @@ func schemaByOID(oid int64) (name string, found bool) {
 }
 
 // ObjectName returns an object's name, with its schema unless that is on the default search path.
-func (Objects) ObjectName(t *sqltype.Type, oid int64) (name string, found bool) {
+func (c *Catalog) ObjectName(t *sqltype.Type, oid int64) (name string, found bool) {
 	switch t {
 	case sqltype.RegClass:
-		if c, found := classByOID(oid); found {
-			return names.Qualified(c.table.Schema, c.name(), nil), true
+		if class, found := c.classByOID(oid); found {
+			return pick(class.index == nil, c.qualified(class.table, nil), class.name()), true
 		}
 	case sqltype.RegType:
 		if known := sqltype.ByOID(uint32(oid)); known != nil {
@@ -68,7 +65,7 @@ func (Objects) ObjectName(t *sqltype.Type, oid int64) (name string, found bool) 
 }
 
 // ObjectOID finds an object by its name as SQL would write it.
-func (Objects) ObjectOID(t *sqltype.Type, text string) (int64, error) {
+func (c *Catalog) ObjectOID(t *sqltype.Type, text string) (int64, error) {
 	if t == sqltype.RegType {
 		if known := names.ParseType(text); known != nil {
 			return int64(known.OID), nil
@@ -90,15 +87,15 @@ func (Objects) ObjectOID(t *sqltype.Type, text string) (int64, error) {
 		return ownerOID, nil
 	case t == sqltype.RegRole:
 		return 0, missingRole(name)
-	case schema != "" && names.Schemas[schema] == 0:
+	case schema != "" && names.Schemas[names.Schema(schema)] == 0:
 		return schemaOID(schema)
 	case t == sqltype.RegProc:
 		return procOID(schema, name, text)
 	}
-	if table := Find(name); table != nil && inSchema(table.Schema, schema) {
+	if table := c.find(schema, name, nil); table != nil {
 		return int64(table.OID), nil
 	}
-	if k := findKey(primaryKeys, func(k *key) bool { return k.name == name && inSchema(k.table.Schema, schema) }); k != nil {
+	if k := first(primaryKeys, func(k *key) bool { return k.name == name && inSchema(k.table.Schema, schema) }); k != nil {
 		return k.indexOID(), nil
 	}
 	return 0, sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, strings.Join(parts, "."))

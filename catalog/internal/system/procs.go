@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"ridewire/catalog/internal/names"
-	"ridewire/index"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 )
@@ -93,7 +92,7 @@ func (p proc) arguments(withDefaults bool, env *sqltype.Env) string {
 	return list.String()
 }
 
-func procRows(*index.Snapshot) []row {
+func procRows() []row {
 	return each(procs(), func(p proc) row {
 		argTypes := make([]uint32, len(p.Args))
 		for i, t := range p.Args {
@@ -114,7 +113,7 @@ func procRows(*index.Snapshot) []row {
 	})
 }
 
-func aggregateRows(*index.Snapshot) []row {
+func aggregateRows() []row {
 	return each(slices.DeleteFunc(slices.Clone(procs()), func(p proc) bool { return !p.aggregates() }), func(p proc) row {
 		return row{
 			"aggfnoid": p.oid, "aggkind": pick(p.Kind == sqlfunc.OrderedSet, "o", "n"), "aggnumdirectargs": p.DirectArgs,
@@ -123,7 +122,7 @@ func aggregateRows(*index.Snapshot) []row {
 	})
 }
 
-func operatorRows(*index.Snapshot) []row {
+func operatorRows() []row {
 	var rows []row
 	for i, f := range allOperators() {
 		r := row{

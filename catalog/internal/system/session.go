@@ -3,7 +3,6 @@ package system
 import (
 	"strconv"
 
-	"ridewire/index"
 	"ridewire/internal/sql/sqltype"
 )
 
@@ -33,7 +32,17 @@ func currentRole(env *sqltype.Env) role {
 	return roles[len(roles)-1]
 }
 
-func roleRows(_ *index.Snapshot, env *sqltype.Env) []row {
+// roleName returns a role's name, or its number if the session sees no such role.
+func roleName(oid int64, env *sqltype.Env) string {
+	for _, r := range rolesOf(env) {
+		if r.oid == oid {
+			return r.name
+		}
+	}
+	return strconv.FormatInt(oid, 10)
+}
+
+func roleRows(_ *Catalog, env *sqltype.Env) []row {
 	return each(rolesOf(env), func(r role) row {
 		return row{
 			"oid": r.oid, "rolname": r.name, "rolcanlogin": r.name == env.User, "rolinherit": true, "rolconnlimit": -1, "rolpassword": "********",
@@ -42,21 +51,21 @@ func roleRows(_ *index.Snapshot, env *sqltype.Env) []row {
 	})
 }
 
-func userRows(_ *index.Snapshot, env *sqltype.Env) []row {
+func userRows(_ *Catalog, env *sqltype.Env) []row {
 	return []row{{
 		"usename": env.User, "usesysid": currentRole(env).oid, "passwd": "********",
 		"usecreatedb": false, "usesuper": false, "userepl": false, "usebypassrls": false,
 	}}
 }
 
-func databaseRows(_ *index.Snapshot, env *sqltype.Env) []row {
+func databaseRows(_ *Catalog, env *sqltype.Env) []row {
 	return []row{{
 		"oid": databaseOID, "datname": env.Database, "datdba": ownerOID, "encoding": utf8Encoding, "datlocprovider": "c",
 		"datallowconn": true, "datconnlimit": -1, "dattablespace": tablespaceOID, "datcollate": locale, "datctype": locale,
 	}}
 }
 
-func settingRows(_ *index.Snapshot, env *sqltype.Env) []row {
+func settingRows(_ *Catalog, env *sqltype.Env) []row {
 	return each(env.Settings.All(), func(s sqltype.Setting) row {
 		kind := "string"
 		if _, err := strconv.Atoi(s.Value); err == nil {
@@ -72,7 +81,7 @@ func settingRows(_ *index.Snapshot, env *sqltype.Env) []row {
 }
 
 // activityRows shows a session only itself.
-func activityRows(_ *index.Snapshot, env *sqltype.Env) []row {
+func activityRows(_ *Catalog, env *sqltype.Env) []row {
 	application, _ := env.Settings.Get("application_name")
 	return []row{{
 		"datid": databaseOID, "datname": env.Database, "pid": int64(env.BackendPID), "usesysid": currentRole(env).oid, "usename": env.User,

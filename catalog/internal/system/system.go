@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
-	"ridewire/catalog/internal/ridership"
 	"ridewire/index"
 	"ridewire/internal/sql/sqltype"
 )
@@ -25,23 +25,19 @@ var (
 	informationSchema string
 )
 
-// Tables are the tables of all schemas.
-var Tables = slices.Concat(
-	ridership.Tables,
+var systemTables = slices.Concat(
 	declare(relation.PGCatalog, pgCatalog, 12000),
 	declare(relation.InformationSchema, informationSchema, 13100),
-)
-
-var (
-	tablesByName = map[string]*relation.Table{}
-	tablesByOID  = map[int64]*relation.Table{}
 )
 
 // frozen is the xmin of rows that every transaction sees.
 const frozen = 2
 
-// Find returns the table of any schema that has a name, or nil.
-func Find(name string) *relation.Table { return tablesByName[name] }
+func systemTable(name string) *relation.Table {
+	return first(systemTables, func(t *relation.Table) bool { return t.Name == name })
+}
+
+func systemOID(name string) uint32 { return systemTable(name).OID }
 
 func declare(schema, text string, firstViewOID uint32) []*relation.Table {
 	var tables []*relation.Table
@@ -74,45 +70,68 @@ func (r row) with(other row) row {
 	return r
 }
 
-// A source makes a table's rows. Those of a storeSource are the same in every session, so are made once.
+// A source makes a table's rows: once, once for each catalog, or once for each reading.
 type (
-	storeSource   func(*index.Snapshot) []row
-	sessionSource func(*index.Snapshot, *sqltype.Env) []row
+	fixedSource   func() []row
+	catalogSource func(*Catalog) []row
+	sessionSource func(*Catalog, *sqltype.Env) []row
 )
 
-func constant(rows ...row) storeSource { return func(*index.Snapshot) []row { return rows } }
+type values = [][]sqltype.Value
+
+func constant(rows ...row) fixedSource { return func() []row { return rows } }
 
 func init() {
-	for _, table := range Tables {
-		tablesByName[table.Name], tablesByOID[int64(table.OID)] = table, table
-		if table.Schema != relation.Public {
-			table.Rows = func(*index.Snapshot, *sqltype.Env) [][]sqltype.Value { return nil }
-		}
+	for _, table := range systemTables {
+		table.Rows = func(*index.Snapshot, *sqltype.Env) values { return nil }
 	}
 	declareKeys()
 	declareFunctions()
-	for name, source := range storeSources() {
-		table := tablesByName[name]
-		table.Rows = func(snapshot *index.Snapshot, _ *sqltype.Env) [][]sqltype.Value {
-			return snapshot.Memo(table, func() any { return laidOut(table, source(snapshot)) }).([][]sqltype.Value)
+	for name, source := range fixedSources() {
+		table := systemTable(name)
+		rows := sync.OnceValue(func() values { return laidOut(table, source()) })
+		table.Rows = func(*index.Snapshot, *sqltype.Env) values { return rows() }
+	}
+	for name, source := range catalogSources() {
+		table := systemTable(name)
+		table.Rows = func(snapshot *index.Snapshot, env *sqltype.Env) values {
+			c := reading(snapshot, env)
+			rows, known := c.rows.Load(table)
+			if !known {
+				rows, _ = c.rows.LoadOrStore(table, laidOut(table, source(c)))
+			}
+			return rows.(values)
 		}
 	}
 	for name, source := range sessionSources() {
-		table := tablesByName[name]
-		table.Rows = func(snapshot *index.Snapshot, env *sqltype.Env) [][]sqltype.Value {
-			return laidOut(table, source(snapshot, env))
+		table := systemTable(name)
+		table.Rows = func(snapshot *index.Snapshot, env *sqltype.Env) values {
+			return laidOut(table, source(reading(snapshot, env), env))
 		}
 	}
 }
 
-func storeSources() map[string]storeSource {
-	return map[string]storeSource{
-		"pg_namespace": namespaceRows, "pg_class": classRows, "pg_attribute": attributeRows, "pg_description": descriptionRows,
-		"pg_index": indexRows, "pg_constraint": constraintRows, "pg_depend": dependencyRows,
+// reading returns the catalog that a statement's system tables describe.
+func reading(snapshot *index.Snapshot, env *sqltype.Env) *Catalog {
+	if c := In(env); c.snapshot != nil {
+		return c
+	}
+	return Of(snapshot)
+}
+
+func catalogSources() map[string]catalogSource {
+	return map[string]catalogSource{
+		"pg_namespace": namespaceRows, "pg_attribute": attributeRows, "pg_description": descriptionRows,
+		"pg_depend": dependencyRows, "pg_rewrite": ruleRows, "pg_tables": tableViewRows, "pg_views": viewViewRows,
+		"pg_stat_user_tables": statisticsRows, "pg_stat_all_tables": statisticsRows, "pg_statio_user_tables": statisticsIORows,
+		"pg_class": classRows,
+	}
+}
+
+func fixedSources() map[string]fixedSource {
+	return map[string]fixedSource{
+		"pg_index": indexRows, "pg_constraint": constraintRows, "pg_indexes": indexViewRows, "pg_stat_user_indexes": indexStatisticsRows,
 		"pg_type": typeRows, "pg_cast": castRows, "pg_proc": procRows, "pg_aggregate": aggregateRows, "pg_operator": operatorRows,
-		"pg_tables": tableViewRows, "pg_views": viewViewRows, "pg_indexes": indexViewRows,
-		"pg_stat_user_tables": statisticsRows, "pg_stat_all_tables": statisticsRows,
-		"pg_statio_user_tables": statisticsIORows, "pg_stat_user_indexes": indexStatisticsRows,
 		"pg_collation": collationRows,
 		"pg_am": constant(
 			row{"oid": heapOID, "amname": "heap", "amtype": "t"}, row{"oid": btreeOID, "amname": "btree", "amtype": "i"}),
@@ -130,7 +149,7 @@ func sessionSources() map[string]sessionSource {
 		"pg_database": databaseRows, "pg_roles": roleRows, "pg_user": userRows, "pg_settings": settingRows, "pg_stat_activity": activityRows,
 
 		"information_schema_catalog_name": catalogNameRows, "schemata": schemataRows, "enabled_roles": enabledRoleRows,
-		"tables": standardTableRows, "views": standardViewRows, "columns": standardColumnRows,
+		"tables": standardTableRows, "views": standardViewRows, "view_table_usage": viewTableRows, "columns": standardColumnRows,
 		"table_constraints": tableConstraintRows, "key_column_usage": keyColumnRows, "referential_constraints": referentialRows,
 		"constraint_column_usage": constraintColumnRows, "constraint_table_usage": constraintTableRows,
 		"table_privileges": tablePrivilegeRows, "role_table_grants": tablePrivilegeRows, "column_privileges": columnPrivilegeRows,
@@ -198,6 +217,8 @@ func valueOf(value any) sqltype.Value {
 	switch v := value.(type) {
 	case int:
 		return int64(v)
+	case int32:
+		return int64(v)
 	case int16:
 		return int64(v)
 	case uint32:
@@ -241,12 +262,20 @@ func pick[T any](condition bool, yes, no T) T {
 // shown returns a table's columns without its system columns.
 func shown(table *relation.Table) []relation.Column {
 	columns := table.Columns
-	for columns[len(columns)-1].Hidden {
+	for len(columns) > 0 && columns[len(columns)-1].Hidden {
 		columns = columns[:len(columns)-1]
 	}
 	return columns
 }
 
-func tablesWhere(test func(*relation.Table) bool) []*relation.Table {
-	return slices.DeleteFunc(slices.Clone(Tables), func(t *relation.Table) bool { return !test(t) })
+func where[T any](items []T, test func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !test(item) })
+}
+
+// first returns the first item that passes a test, or nil.
+func first[T any](items []*T, test func(*T) bool) *T {
+	if i := slices.IndexFunc(items, test); i >= 0 {
+		return items[i]
+	}
+	return nil
 }

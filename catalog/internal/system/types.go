@@ -3,7 +3,6 @@ package system
 import (
 	"slices"
 
-	"ridewire/index"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 )
@@ -54,7 +53,7 @@ func transferFunction(t *sqltype.Type, suffix string) string {
 	return t.Name + suffix
 }
 
-func typeRows(*index.Snapshot) []row {
+func typeRows() []row {
 	return each(sqltype.All(), func(t *sqltype.Type) row {
 		r := row{
 			"oid": t.OID, "typname": t.Name, "typnamespace": catalogOID, "typowner": ownerOID, "typlen": t.Len, "typbyval": byValue(t),
@@ -76,7 +75,7 @@ func typeRows(*index.Snapshot) []row {
 }
 
 // castRows leaves out, as PostgreSQL does, the casts that follow from others: of arrays, and through text.
-func castRows(*index.Snapshot) []row {
+func castRows() []row {
 	var rows []row
 	for _, from := range sqltype.All() {
 		for _, to := range sqltype.All() {

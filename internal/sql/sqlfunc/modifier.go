@@ -1,6 +1,7 @@
 package sqlfunc
 
 import (
+	"cmp"
 	"strings"
 	"unicode/utf8"
 
@@ -16,6 +17,23 @@ var modifiers = map[*sqltype.Type]*Func{}
 // ApplyModifier returns the function that fits a value to a type modifier, given as a second argument in
 // PostgreSQL's encoding, or nil if the type has none. Text is cut as by an explicit cast.
 func ApplyModifier(t *sqltype.Type) *Func { return modifiers[t] }
+
+// Assign fits a value to a type modifier as storing it does: unlike a cast, it cuts only spaces off a text.
+func Assign(t *sqltype.Type, v value, modifier int32) (value, error) {
+	if v == nil || modifier < 0 || modifiers[t] == nil {
+		return v, nil
+	}
+	elements, isArray := v.([]value)
+	if !isArray {
+		elements = []value{v}
+	}
+	for _, element := range elements {
+		if text, isText := element.(string); isText && strings.Trim(text[len(fitVarchar(text, int64(modifier))):], " ") != "" {
+			return nil, sqlerr.New(sqlerr.StringDataRightTruncation, "value too long for type %s(%d)", cmp.Or(t.Elem, t), modifier-headerSize)
+		}
+	}
+	return modifiers[t].Eval(&Call{ArgTypes: modifiers[t].Args, Returns: t}, []value{v, int64(modifier)})
+}
 
 func init() {
 	for t, eval := range map[*sqltype.Type]evalFunc{

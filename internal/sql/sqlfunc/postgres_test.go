@@ -60,8 +60,8 @@ func TestMatchesPostgres(t *testing.T) {
 	t.Run("modifiers", func(t *testing.T) { compareModifiers(t, pg) })
 	for _, f := range append(everyFunc(), sampledCasts()...) {
 		readsClock := len(f.Args) == 0 && f.Returns == sqltype.TimestampTZ || f.Name == "age" && len(f.Args) == 1
-		hypothetical := f.Kind == OrderedSet && f.Variadic // compared in whole queries, by the examples' test
-		if (f.Eval != nil || f.Rows != nil || f.Fold != nil) && !f.Volatile && !readsClock && !hypothetical && signature(f) != "array_agg(anyarray)" {
+		inWholeQueries := f.Kind == OrderedSet && f.Variadic || f.Returns == sqltype.Record // other tests compare these
+		if (f.Eval != nil || f.Rows != nil || f.Fold != nil) && !f.Volatile && !readsClock && !inWholeQueries && signature(f) != "array_agg(anyarray)" {
 			t.Run(signature(f), func(t *testing.T) { compareCalls(t, pg, f) })
 		}
 	}

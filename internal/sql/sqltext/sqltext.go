@@ -47,6 +47,18 @@ func Parse(sql string) ([]*Statement, error) {
 	return statements, nil
 }
 
+// ParseOne returns the statement of a text that must have exactly one.
+func ParseOne(sql string) (*Statement, error) {
+	statements, err := Parse(sql)
+	if err != nil {
+		return nil, err
+	}
+	if len(statements) != 1 {
+		return nil, sqlerr.New(sqlerr.SyntaxError, "expected one statement, but got %d", len(statements))
+	}
+	return statements[0], nil
+}
+
 func check(sql string) error {
 	switch {
 	case len(sql) > MaxBytes:

@@ -43,3 +43,21 @@ func PrintedSize(v Value) int {
 	}
 	return size
 }
+
+// HeldSize estimates the memory that a row takes.
+func HeldSize(row []Value) int {
+	size := 32 * (len(row) + 1)
+	for _, value := range row {
+		switch v := value.(type) {
+		case string:
+			size += len(v)
+		case Decimal:
+			if v.large != nil {
+				size += v.large.BitLen() / 8
+			}
+		case []Value:
+			size += HeldSize(v)
+		}
+	}
+	return size
+}

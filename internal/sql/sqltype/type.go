@@ -90,6 +90,9 @@ var (
 
 	Any                = define(2276, 0, "any", `"any"`, PseudoKind, 'P', 4)
 	AnyArray           = define(2277, 0, "anyarray", "anyarray", PseudoKind, 'P', -1)
+	Trigger            = define(2279, 0, "trigger", "trigger", PseudoKind, 'P', 4)
+	EventTrigger       = define(3838, 0, "event_trigger", "event_trigger", PseudoKind, 'P', 4)
+	Internal           = define(2281, 0, "internal", "internal", PseudoKind, 'P', 8)
 	AnyElement         = define(2283, 0, "anyelement", "anyelement", PseudoKind, 'P', 4)
 	AnyNonArray        = define(2776, 0, "anynonarray", "anynonarray", PseudoKind, 'P', 4)
 	AnyCompatible      = define(5077, 0, "anycompatible", "anycompatible", PseudoKind, 'P', 4)

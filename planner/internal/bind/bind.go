@@ -7,6 +7,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"ridewire/catalog"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
@@ -18,6 +19,8 @@ type Result struct {
 	Plan    plan.Node
 	Columns []Column
 	Params  []*sqltype.Type
+	// Tables are those that are read with the user's own rights.
+	Tables []*catalog.Table
 }
 
 // Column describes a column of a result, as the protocol's RowDescription does.
@@ -34,7 +37,7 @@ const (
 	noModifier = -1
 	nowhere    = -1 // the location of what the text does not spell
 
-	// maxDepth bounds how deeply a plan's nodes and expressions nest.
+	// maxDepth bounds how deeply a plan's nodes nest. Its expressions may nest as deeply as any text can.
 	maxDepth = 800
 	// maxGrowth is how many more nodes, columns and expressions a plan may have than its text has bytes.
 	maxGrowth = 200_000
@@ -60,8 +63,16 @@ type binder struct {
 	// whether an outer join made them up. A pass that adds to it is repeated.
 	marked map[any]bool
 
-	size, depth, deepest, steps int
-	rebound                     int // the size of the CTEs bound more than once
+	tables     []*catalog.Table // as in Result
+	views      []*catalog.Table // those expanded so far
+	view       *catalog.Table   // the one whose query is being bound, if any
+	defining   *definition      // set while a view is defined
+	explaining bool
+
+	size, maxSize         int
+	depth, deepest, steps int
+	expressionDepth       int
+	rebound               int // the size of the CTEs bound more than once
 	// volatiles counts calls of volatile functions, and arbitrary counts the clauses that may break ties
 	// differently each time they run.
 	volatiles, arbitrary int
@@ -69,7 +80,19 @@ type binder struct {
 }
 
 // Select binds a SELECT, VALUES or TABLE. The types of parameters that paramTypes leaves nil or omits are inferred.
-func Select(statement *sqltext.Statement, paramTypes []*sqltype.Type, env *sqltype.Env) (result *Result, err error) {
+func Select(statement *sqltext.Statement, paramTypes []*sqltype.Type, env *sqltype.Env) (*Result, error) {
+	return passes(binder{statement: statement, env: env, params: paramTypes}, (*binder).selectStatement)
+}
+
+// Explained is Select for a plan that will only be shown. It leaves out what the user may not see of it.
+func Explained(statement *sqltext.Statement, paramTypes []*sqltype.Type, env *sqltype.Env) (*Result, error) {
+	return passes(binder{statement: statement, env: env, params: paramTypes, explaining: true}, (*binder).selectStatement)
+}
+
+func (b *binder) selectStatement() query { return b.subquery(nil, b.statement.Node) }
+
+// passes binds a statement, each time from the same start, until a pass marks nothing more.
+func passes(start binder, bind func(*binder) query) (result *Result, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			refusal, isRefusal := fault.(*sqlerr.Error)
@@ -79,25 +102,25 @@ func Select(statement *sqltext.Statement, paramTypes []*sqltype.Type, env *sqlty
 			result, err = nil, refusal
 		}
 	}()
-	var marked map[any]bool
+	start.maxSize = maxGrowth + len(start.statement.Source)
 	for {
-		b := &binder{statement: statement, env: env, params: slices.Clone(paramTypes), marked: marked}
-		known := len(marked)
-		result = b.result()
-		if marked = b.marked; len(marked) == known {
+		b, known := start, len(start.marked)
+		b.params = slices.Clone(start.params)
+		result = b.result(bind(&b))
+		if len(b.marked) == known {
 			return result, nil
 		}
+		start.marked = b.marked
 	}
 }
 
-func (b *binder) result() *Result {
-	q := b.subquery(nil, b.statement.Node)
+func (b *binder) result(q query) *Result {
 	b.checkParams()
 	columns := make([]Column, len(q.columns))
 	for i, c := range q.columns {
 		columns[i] = c.Column
 	}
-	return &Result{Plan: q.node, Columns: columns, Params: b.params}
+	return &Result{Plan: q.node, Columns: columns, Params: b.params, Tables: b.tables}
 }
 
 func (b *binder) mark(key any) {
@@ -131,14 +154,16 @@ func readOnly(command string) *sqlerr.Error {
 
 // grow accounts for n more parts of the plan.
 func (b *binder) grow(n int) {
-	if b.size += n; b.size > maxGrowth+len(b.statement.Source) {
+	b.size += n
+	if b.size > b.maxSize {
 		panic(sqltext.TooComplex())
 	}
 }
 
 // search accounts for going through n items.
 func (b *binder) search(n int) {
-	if b.steps += n; b.steps > maxSteps {
+	b.steps += n
+	if b.steps > maxSteps {
 		panic(sqltext.TooComplex())
 	}
 }
@@ -146,7 +171,8 @@ func (b *binder) search(n int) {
 // descend accounts for n more levels of nesting. The caller restores b.depth.
 func (b *binder) descend(n int) {
 	b.grow(1)
-	if b.depth += n; b.depth > maxDepth {
+	b.depth += n
+	if b.depth > maxDepth {
 		panic(sqltext.TooComplex())
 	}
 	b.deepest = max(b.deepest, b.depth)

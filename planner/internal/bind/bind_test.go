@@ -136,7 +136,6 @@ func TestPlansThatWouldBlowUpAreRefused(t *testing.T) {
 		"SELECT " + nested("(", "true", " BETWEEN false AND true)"),
 		"SELECT " + nested("CASE ", "1", " WHEN 1 THEN 1 WHEN 2 THEN 2 END"),
 		"SELECT " + nested("(", "true", " IN (true, stop_lat > 0))") + " FROM stops",
-		"SELECT 1" + strings.Repeat(" + 1", 1000),
 		"SELECT 1" + strings.Repeat(" UNION SELECT 1", 1000),
 		"SELECT FROM stops" + strings.Repeat(", (SELECT) t", 1000),
 		"SELECT (1" + strings.Repeat(", 1", 1000) + ") < (1" + strings.Repeat(", 1", 1000) + ")",

@@ -47,6 +47,10 @@ func (b *binder) call(s *scope, syntax *pg.FuncCall) operand {
 	if f.Kind == sqlfunc.OrderedSet && f.Variadic {
 		b.matchHypothetical(syntax, args)
 	}
+	if f.Returns == sqltype.Record && syntax != s.level.tableFunction {
+		panic(b.errorAt(syntax.Location, sqlerr.FeatureNotSupported, "could not determine row type for result of %s", f.Name).
+			WithHint("Call the function in the FROM clause, with a column definition list."))
+	}
 	e := b.apply(chosen[0], args.values, syntax.Location)
 	switch {
 	case syntax.Over != nil:

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
@@ -35,9 +36,13 @@ func (b *binder) exprs(s *scope, nodes []*pg.Node) []operand {
 }
 
 func (b *binder) expr(s *scope, node *pg.Node) operand {
-	b.descend(1)
+	b.grow(1)
+	b.expressionDepth++
+	if b.expressionDepth > sqltext.MaxNesting { // only views within views can nest deeper than a text
+		panic(sqltext.TooComplex())
+	}
 	result := b.exprByKind(s, node)
-	b.depth--
+	b.expressionDepth--
 	result.node = node
 	return result
 }

@@ -5,7 +5,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"ridewire/catalog"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
@@ -94,40 +93,12 @@ func (b *binder) named(s *scope, node plan.Node, r *relation, alias *pg.Alias) s
 		}
 		for i, name := range names(alias.Colnames) {
 			r.columns[i].Name = name
+			r.columns[i].noteUse() // an alias goes by position
 		}
 	}
 	b.grow(len(r.columns))
 	s.level.relations = append(s.level.relations, r)
 	return source{node: node, top: r, entries: []entry{{relation: r}}}
-}
-
-func (b *binder) namedTable(s *scope, name *pg.RangeVar) source {
-	if name.Catalogname != "" && name.Catalogname != b.env.Database {
-		panic(b.otherDatabase(`"`+name.Catalogname+"."+name.Schemaname+"."+name.Relname+`"`, name.Location))
-	}
-	if c := b.findCTE(s, name); c != nil {
-		q := b.readCTE(s, c, name.Location)
-		return b.named(s, q.node, &relation{name: name.Relname, columns: q.columns}, name.Alias)
-	}
-	table := catalog.Lookup(name.Schemaname, name.Relname, b.env)
-	if table == nil {
-		panic(b.missingTable(s, name))
-	}
-	node := &plan.Table{Table: table, Output: make([]*plan.Column, len(table.Columns))}
-	r := &relation{name: table.Name, table: table, columns: make([]column, len(table.Columns))}
-	sources := make([]plan.Column, len(table.Columns))
-	for i, declared := range table.Columns {
-		sources[i] = plan.Column{Name: declared.Name, Type: declared.Type}
-		node.Output[i] = &sources[i]
-		c := &r.columns[i]
-		if *c = columnOf(&sources[i], noModifier); declared.Hidden {
-			c.hidden = true
-		} else {
-			c.TableOID, c.Number = table.OID, int16(i+1)
-		}
-	}
-	r.present = node.Output[0] // no table's first column is ever NULL
-	return b.named(s, node, r, name.Alias)
 }
 
 func (b *binder) derivedTable(s *scope, derived *pg.RangeSubselect, left []entry) source {
@@ -146,7 +117,7 @@ func (b *binder) derivedTable(s *scope, derived *pg.RangeSubselect, left []entry
 func (b *binder) sample(s *scope, sample *pg.RangeTableSample) source {
 	result := b.fromItem(s, sample.Relation, nil)
 	switch method := lastName(sample.Method); {
-	case result.top.table == nil:
+	case result.top.table == nil || result.top.table.Query != nil:
 		panic(b.errorAt(locate(sample.Relation), sqlerr.FeatureNotSupported, "TABLESAMPLE clause can only be applied to tables and materialized views"))
 	case method != "system" && method != "bernoulli":
 		panic(b.errorAt(sample.Location, sqlerr.UndefinedObject, "tablesample method %s does not exist", method))

@@ -27,7 +27,7 @@ func (b *binder) functionTable(s *scope, syntax *pg.RangeFunction) source {
 		result := operand{Expr: plan.NewRef(results[i]), modifier: call.modifier}
 		switch {
 		case call.Type.Kind == sqltype.RecordKind:
-			fields = append(fields, b.allFields(s, result)...)
+			fields = append(fields, withDefinedModifiers(call.Expr, b.allFields(s, result))...)
 		case call.Func != nil && call.Func.Column != "":
 			fields = append(fields, target{name: call.Func.Column, operand: result})
 		case single && syntax.Alias != nil:
@@ -52,15 +52,49 @@ func (b *binder) tableFunctions(s *scope, syntax *pg.RangeFunction) []target {
 			s.level.tableFunction = node.GetFuncCall()
 			calls = append(calls, target{operand: b.typed(b.expr(s, node)), name: b.columnName(node)})
 		}
-		if definitions := slices.Concat(syntax.Coldeflist, pair[1].GetList().GetItems()); len(definitions) > 0 {
-			location := definitions[0].GetColumnDef().GetLocation()
-			if calls[len(calls)-1].Type.Kind == sqltype.RecordKind {
-				panic(b.unsupported(location, "a column definition list", "Name the columns without their types."))
-			}
-			panic(b.errorAt(location, sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`))
-		}
+		last := &calls[len(calls)-1]
+		last.Expr = b.withColumnDefinitions(last.operand, slices.Concat(syntax.Coldeflist, pair[1].GetList().GetItems()))
 	}
 	return calls
+}
+
+// withColumnDefinitions gives its type to a call that returns whichever record it is asked for.
+func (b *binder) withColumnDefinitions(call operand, definitions []*pg.Node) *plan.Expr {
+	open := call.Op == plan.Call && call.Func.Returns == sqltype.Record
+	if len(definitions) == 0 {
+		if open {
+			panic(b.errorAt(call.location(), sqlerr.SyntaxError, `a column definition list is required for functions returning "record"`))
+		}
+		return call.Expr
+	}
+	switch location := definitions[0].GetColumnDef().GetLocation(); {
+	case call.Type.Kind != sqltype.RecordKind:
+		panic(b.errorAt(location, sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`))
+	case !open:
+		panic(b.unsupported(location, "a column definition list", "Name the columns without their types."))
+	}
+	checkWidth(len(definitions))
+	fields, modifiers := make([]sqltype.Field, len(definitions)), make([]sqltype.Value, len(definitions))
+	for i, node := range definitions {
+		definition := node.GetColumnDef()
+		if slices.ContainsFunc(fields[:i], func(f sqltype.Field) bool { return f.Name == definition.Colname }) {
+			panic(sqlerr.New(sqlerr.DuplicateColumn, `column name "%s" specified more than once`, definition.Colname))
+		}
+		t, modifier := b.typeOf(definition.TypeName)
+		fields[i], modifiers[i] = sqltype.Field{Name: definition.Colname, Type: t}, int64(modifier)
+	}
+	typed := *call.Expr
+	typed.Type, typed.Args = sqltype.RecordOf(fields), append(slices.Clip(call.Args), plan.NewConst(sqltype.Int4.Array, modifiers))
+	return &typed
+}
+
+func withDefinedModifiers(call *plan.Expr, fields []target) []target {
+	if call.Op == plan.Call && call.Func.Returns == sqltype.Record {
+		for i, modifier := range call.Args[len(call.Args)-1].Value.([]sqltype.Value) {
+			fields[i].modifier = int32(modifier.(int64))
+		}
+	}
+	return fields
 }
 
 // splitUnnest turns unnest(a, b) into unnest(a) and unnest(b).

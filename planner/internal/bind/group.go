@@ -18,6 +18,8 @@ const (
 type groups struct {
 	keys []plan.Definition
 	sets [][]int
+	// byTarget lists the keys that are targets, in the order of the select list, when there are grouping sets.
+	byTarget []plan.Definition
 }
 
 // groupBinder binds the items of one GROUP BY.
@@ -26,6 +28,8 @@ type groupBinder struct {
 	groups
 	scope *scope
 	list  *selectList
+	// withSets is true if there are grouping sets, where two targets that are written alike are still two keys.
+	withSets bool
 }
 
 func (b *binder) groupBy(s *scope, list *selectList, syntax *pg.SelectStmt) *groups {
@@ -33,8 +37,14 @@ func (b *binder) groupBy(s *scope, list *selectList, syntax *pg.SelectStmt) *gro
 		return nil
 	}
 	g := &groupBinder{binder: b, scope: s, list: list, groups: groups{sets: [][]int{nil}}}
+	g.withSets = slices.ContainsFunc(syntax.GroupClause, func(item *pg.Node) bool { return item.GetGroupingSet() != nil })
 	for _, item := range syntax.GroupClause {
 		g.sets = g.product(g.sets, g.setsOf(item))
+	}
+	for _, t := range list.targets {
+		if key := g.keyThatIs(t.Expr); g.withSets && key >= 0 {
+			g.byTarget = append(g.byTarget, g.keys[key])
+		}
 	}
 	if syntax.GroupDistinct {
 		slices.SortFunc(g.sets, slices.Compare)
@@ -123,7 +133,11 @@ func (g *groupBinder) key(node *pg.Node) int {
 	key.operand = g.typed(key.operand)
 	g.checkComparable(key.Type, "an equality", locate(node))
 	g.admitKey(l, key.Expr)
-	if known := g.findKey(g.keys, key.Expr); known >= 0 {
+	known := g.findKey(g.keys, key.Expr)
+	if g.withSets && i >= 0 {
+		known = g.keyThatIs(key.Expr)
+	}
+	if known >= 0 {
 		return known
 	}
 	g.keys = append(g.keys, define(key.name, key.Expr))
@@ -152,4 +166,8 @@ func (b *binder) admitKey(l *level, key *plan.Expr) {
 
 func (b *binder) findKey(keys []plan.Definition, e *plan.Expr) int {
 	return slices.IndexFunc(keys, func(key plan.Definition) bool { return b.same(key.Expr, e) })
+}
+
+func (g *groups) keyThatIs(e *plan.Expr) int {
+	return slices.IndexFunc(g.keys, func(key plan.Definition) bool { return key.Expr == e })
 }

@@ -105,8 +105,11 @@ func (b *binder) missingTable(s *scope, name *pg.RangeVar) *sqlerr.Error {
 	if name.Schemaname != "" {
 		written = name.Schemaname + "." + written
 	}
+	if err := catalog.In(b.env).Err(); err != nil {
+		return sqlerr.New(sqlerr.DataCorrupted, "%s", err)
+	}
 	near := nearestTo(name.Relname)
-	for _, table := range catalog.Tables() {
+	for _, table := range catalog.In(b.env).Tables() {
 		if catalog.Lookup("", table.Name, b.env) == table {
 			near.consider(table.Name, table.Name, 0)
 		} else {

@@ -60,7 +60,7 @@ func (r *regrouper) groupings() []plan.Grouping {
 	for _, call := range r.level.groupings {
 		grouping := plan.Grouping{Column: call.column}
 		for _, arg := range call.args {
-			key := r.findKey(r.keys, arg.Expr)
+			key := r.keyLike(arg.Expr)
 			if key < 0 {
 				panic(r.errorAt(arg.location(), sqlerr.GroupingError,
 					"arguments to GROUPING must be grouping expressions of the associated query level"))
@@ -76,16 +76,26 @@ func (r *regrouper) groupings() []plan.Grouping {
 	return groupings
 }
 
+// keyLike returns a key that is written as an expression is, or -1. Of several, PostgreSQL takes the first target.
+func (r *regrouper) keyLike(e *plan.Expr) int {
+	if i := r.findKey(r.byTarget, e); i >= 0 {
+		return r.keyThatIs(r.byTarget[i].Expr)
+	}
+	return r.findKey(r.keys, e)
+}
+
 func (r *regrouper) expr(e *plan.Expr) *plan.Expr { return r.rewrite(e, false) }
 
 // rewrite replaces keys by their columns. As in PostgreSQL, a subquery may use only keys that are plain columns.
 func (r *regrouper) rewrite(e *plan.Expr, inSubquery bool) *plan.Expr {
 	if e.Op == plan.Ref || !inSubquery {
-		for _, key := range r.keys {
-			// A constant is a key only where GROUP BY points at it.
-			if key.Expr == e || e.Op != plan.Const && r.same(key.Expr, e) {
-				return plan.NewRef(key.Column)
-			}
+		// A target that GROUP BY points at is that key, even if another is written alike. A constant is no other.
+		key := r.keyThatIs(e)
+		if key < 0 && e.Op != plan.Const {
+			key = r.keyLike(e)
+		}
+		if key >= 0 {
+			return plan.NewRef(r.keys[key].Column)
 		}
 	}
 	switch {
@@ -149,9 +159,13 @@ func (r *regrouper) determined(owner *relation) bool {
 		return false
 	}
 	keyed := false
-	for i, declared := range owner.table.Columns {
+	for _, declared := range owner.table.Columns {
 		if !declared.PrimaryKey {
 			continue
+		}
+		i := slices.IndexFunc(owner.columns, func(c column) bool { return c.source.Name == declared.Name })
+		if i < 0 {
+			return false
 		}
 		key := r.findKey(r.keys[:r.written], owner.columns[i].expr())
 		if slices.ContainsFunc(r.sets, func(set []int) bool { return !slices.Contains(set, key) }) {

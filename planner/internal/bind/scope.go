@@ -19,9 +19,18 @@ type column struct {
 	hidden bool       // left out of *
 	// literal is the value of a column of a set operation's arm that still has no type.
 	literal *operand
+	// used is set for a table's column while a view is defined.
+	used *bool
+}
+
+func (c *column) noteUse() {
+	if c.used != nil {
+		*c.used = true
+	}
 }
 
 func (c *column) expr() *plan.Expr {
+	c.noteUse()
 	if c.merged != nil {
 		return c.merged
 	}
@@ -194,7 +203,7 @@ func (b *binder) findRelation(s *scope, schema, name string, location int32) (*l
 		b.search(len(s.entries))
 		var found *relation
 		for _, e := range s.entries {
-			if e.name != name || schema != "" && (e.table == nil || e.table.Schema != schema || e.table.Name != name) {
+			if e.name != name || schema != "" && (e.table == nil || e.table.Schema != schema && (schema != "pg_temp" || e.table.Schema != catalog.Temporary) || e.table.Name != name) {
 				continue
 			}
 			if found != nil {

@@ -7,8 +7,8 @@ import java.util.List;
 
 /** What the JDBC test programs share. A row is its values as text, with bars between. */
 class Checks {
-    static final List<String> TABLES = List.of("journey_load", "journeys", "line_stops", "lines", "od_counts",
-            "routes", "stop_boardings", "stops", "transfer_counts", "trip_legs");
+    static final List<String> TABLES = List.of("journey_load", "journeys", "line_segments", "line_stops", "lines",
+            "od_counts", "routes", "stop_boardings", "stops", "transfer_counts", "trip_legs");
 
     interface Call {
         void run() throws SQLException;

@@ -7,7 +7,7 @@ import pyodbc
 
 
 def check_catalog(cursor: pyodbc.Cursor) -> None:
-    assert len(cursor.tables(schema="public", tableType="TABLE").fetchall()) == 10
+    assert len(cursor.tables(schema="public", tableType="TABLE").fetchall()) == 11
     columns = {row.column_name: row.type_name for row in cursor.columns("journeys")}
     assert (columns["service_date"], columns["journey_no"], columns["line_id"]) == ("date", "int4", "text")
     assert [row.column_name for row in cursor.primaryKeys("stops")] == ["stop_id"]

@@ -14,7 +14,7 @@ def check_inspection(engine: sa.Engine) -> None:
     inspector = sa.inspect(engine)
     assert inspector.default_schema_name == "public"
     assert "public" in inspector.get_schema_names()
-    assert len(inspector.get_table_names()) == 10
+    assert len(inspector.get_table_names()) == 11
     assert inspector.has_table("stops")
     assert not inspector.has_table("nowhere")
     assert inspector.get_view_names() == []

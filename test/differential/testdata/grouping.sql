@@ -1,3 +1,8 @@
+SELECT route_type a, route_type b, count(*) FROM routes GROUP BY a, ROLLUP(b)
+SELECT route_type a, route_type b, route_type + 1, grouping(route_type), count(*) FROM routes GROUP BY CUBE(1, 2)
+SELECT departure_hour / 6 a, departure_hour / 6 b, sum(boardings) FROM stop_boardings GROUP BY GROUPING SETS ((a), (b), (a, b))
+SELECT route_id a, route_id b, sum(boardings) FROM stop_boardings GROUP BY route_id, ROLLUP(b)
+SELECT route_type a, route_type b, route_type c, count(*) FROM routes GROUP BY ROLLUP(b), a
 SELECT count(*), sum(boardings), avg(boardings), min(stop_id), array_agg(stop_id), string_agg(stop_id, ','), bool_or(true) FROM stop_boardings WHERE false
 SELECT 1 FROM stop_boardings HAVING count(*) > 0
 SELECT 1 FROM stop_boardings WHERE stop_id = 'none' HAVING true
