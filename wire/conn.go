@@ -26,7 +26,7 @@ import (
 const maxLoggedSQL = 4 << 10
 
 // conn is one client. psql-wire reads, writes and closes it as a net.Conn, all on one goroutine; other
-// goroutines use only the fields up to ending, and the Conn within.
+// goroutines use only the fields up to paused, and the Conn within.
 type conn struct {
 	net.Conn
 	server      *server
@@ -35,6 +35,7 @@ type conn struct {
 	session     atomic.Pointer[session.Session] // set once logged in
 	seenRunning uint64                          // belongs to watchClients
 	ending      atomic.Pointer[sqlerr.Error]    // why the connection must end
+	paused      atomic.Bool                     // writes do not wait for the client
 
 	stream    io.Reader // what follows the preamble
 	log       *slog.Logger
@@ -44,6 +45,7 @@ type conn struct {
 	idleError *sqlerr.Error // set while an idle timeout is running
 	library   libraryState
 	closed    bool
+	unsent    []byte // what was written while paused
 }
 
 func newConn(s *server, raw net.Conn) *conn {
@@ -61,6 +63,33 @@ func (c *conn) Read(p []byte) (n int, err error) {
 		}
 	}
 	return c.stream.Read(p)
+}
+
+// Write lies below TLS, which would not survive a write that timed out.
+func (c *conn) Write(p []byte) (int, error) {
+	all := p
+	if len(c.unsent) > 0 {
+		all, c.unsent = append(c.unsent, p...), nil
+	}
+	n, err := c.Conn.Write(all)
+	if err != nil && c.paused.Load() && errors.Is(err, os.ErrDeadlineExceeded) {
+		c.unsent = bytes.Clone(all[n:])
+		return len(p), nil
+	}
+	return max(0, len(p)-len(all)+n), err
+}
+
+func (c *conn) pauseOutput() {
+	c.paused.Store(true)
+	_ = c.SetWriteDeadline(time.Now()) // see wake
+}
+
+// resumeOutput never undoes the deadline of a shutdown.
+func (c *conn) resumeOutput() {
+	c.paused.Store(false)
+	if err := c.SetWriteDeadline(time.Time{}); err != nil || c.ending.Load() != nil {
+		c.allowLastWords()
+	}
 }
 
 // Close is the one step that psql-wire takes however a connection ends.
@@ -131,6 +160,20 @@ func (c *conn) nextMessage() (err error) {
 		c.setReadDeadline(time.Time{})
 	}
 	return nil
+}
+
+// receive reads a message in the middle of a statement. If there is none, the connection ends with the statement.
+func (c *conn) receive() (frame.Frame, error) {
+	message, err := c.frames.Next()
+	if err == nil && message.Type != frame.Terminate {
+		return message, nil
+	}
+	cause := errClientGone
+	if told, ok := errors.AsType[*sqlerr.Error](c.explainReadError(err)); ok {
+		cause = told
+	}
+	c.terminate(cause)
+	return message, cause
 }
 
 func (c *conn) explainReadError(err error) error {

@@ -16,7 +16,6 @@ import (
 	"github.com/jeroenrinzema/psql-wire/pkg/buffer"
 
 	"ridewire/internal/sql/sqlerr"
-	"ridewire/internal/users"
 	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/login"
 	"ridewire/wire/internal/reply"
@@ -76,7 +75,8 @@ func (c *conn) logIn(startup map[string]string, encrypted bool) error {
 	if user == "" {
 		return sqlerr.New(sqlerr.InvalidAuthorization, "no user name specified in startup packet")
 	}
-	if err := c.checkPassword(user, encrypted); err != nil {
+	only, err := c.checkPassword(user, encrypted)
+	if err != nil {
 		return err
 	}
 	login.Accept(c.out)
@@ -84,26 +84,30 @@ func (c *conn) logIn(startup map[string]string, encrypted bool) error {
 	if err != nil {
 		return err
 	}
-	return c.server.seat(c, session.New(session.Config{
+	return c.server.startSession(c, session.New(session.Config{
 		Store: c.server.store, Engine: c.server.engine, Out: c.out, Settings: parameters,
 		User: user, Database: cmp.Or(shortened(startup["database"]), user), PID: c.pid, Observe: c.observe,
+		Users: c.server.users, Only: only, TemporaryBytes: &c.server.temporaryBytes,
+		Receive: c.receive, PauseOutput: c.pauseOutput, ResumeOutput: c.resumeOutput,
 	}))
 }
 
-func (c *conn) checkPassword(user string, encrypted bool) error {
-	if c.server.UsersFile == "" {
-		return nil
+// checkPassword also returns the tables to which the user is kept, or nil.
+func (c *conn) checkPassword(user string, encrypted bool) (only []string, err error) {
+	if c.server.users == nil {
+		return nil, nil
 	}
-	list, err := users.Load(c.server.UsersFile)
+	list, err := c.server.users.Load()
 	if err != nil {
 		c.log.Error("cannot read the users file", "error", err)
-		return sqlerr.New(sqlerr.InvalidAuthorization, "the server cannot read its list of users")
+		return nil, sqlerr.New(sqlerr.InvalidAuthorization, "the server cannot read its list of users")
 	}
 	exchange := login.Exchange{In: c.frames, Out: c.out, User: user, Verifier: list.Verifier(user)}
 	if encrypted {
 		exchange.Binding = c.server.binding
 	}
-	return exchange.Run()
+	only, _ = list.Only(user)
+	return only, exchange.Run()
 }
 
 // refuseLogin is silent about a client that hung up, as psql does to ask for the password.

@@ -17,6 +17,7 @@ import (
 
 	"ridewire/index"
 	"ridewire/internal/sql/sqlerr"
+	"ridewire/internal/users"
 	"ridewire/planner"
 	"ridewire/wire/internal/login"
 	"ridewire/wire/internal/metrics"
@@ -31,12 +32,14 @@ var errShutdown = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due t
 
 type server struct {
 	Options
-	store    *index.Store
-	engine   *planner.Engine
-	library  *psqlwire.Server
-	binding  scram.ChannelBinding
-	metrics  *metrics.Metrics
-	stopping atomic.Bool
+	store          *index.Store
+	engine         *planner.Engine
+	library        *psqlwire.Server
+	binding        scram.ChannelBinding
+	metrics        *metrics.Metrics
+	stopping       atomic.Bool
+	users          *users.File // nil without one
+	temporaryBytes atomic.Int64
 
 	mu       sync.Mutex
 	conns    map[int32]*conn // by process id
@@ -46,6 +49,9 @@ type server struct {
 
 func newServer(store *index.Store, options Options) (s *server, err error) {
 	s = &server{Options: options, store: store, metrics: metrics.New(), conns: map[int32]*conn{}}
+	if s.UsersFile != "" {
+		s.users = users.NewFile(s.UsersFile)
+	}
 	if s.Certificate != nil {
 		s.binding = login.BindingOf(s.Certificate)
 	}
@@ -62,6 +68,9 @@ func (s *server) serve(ctx context.Context, listener net.Listener) error {
 	s.measureStore()
 	tasks.Go(func() { s.watchStore(background) })
 	tasks.Go(func() { s.watchClients(background) })
+	if s.users != nil {
+		tasks.Go(func() { s.watchUsers(background) })
+	}
 	if s.Monitor != nil {
 		tasks.Go(func() { s.serveMonitor(background) })
 	}
@@ -85,8 +94,8 @@ func (s *server) drain() {
 	}
 	impatience := time.AfterFunc(s.ShutdownGrace, func() {
 		for _, c := range s.connections() {
-			c.allowLastWords()
 			c.terminate(errShutdown)
+			c.allowLastWords()
 		}
 	})
 	defer impatience.Stop()
@@ -130,8 +139,8 @@ func (s *server) add(c *conn) {
 	s.conns[c.pid] = c
 }
 
-// seat gives a connection its session, if there is room for one.
-func (s *server) seat(c *conn, started *session.Session) error {
+// startSession gives a connection its session, if there is room for one.
+func (s *server) startSession(c *conn, started *session.Session) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.sessions >= s.MaxConnections || s.conns[c.pid] != c {

@@ -73,6 +73,11 @@ func (s *server) watchStore(ctx context.Context) {
 	})
 }
 
+// watchUsers notices what Current cannot: that the file's path has come to lead to another, as through a link.
+func (s *server) watchUsers(ctx context.Context) {
+	every(ctx, s.RefreshInterval, func() { _, _ = s.users.Load() }) // a fault is logged at the next login
+}
+
 func (s *server) measureStore() (serviceDates int) {
 	snapshot := s.store.Snapshot()
 	defer snapshot.Release()

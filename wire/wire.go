@@ -1,8 +1,4 @@
-// Package wire serves a store over the PostgreSQL wire protocol.
-//
-//	listener, err := net.Listen("tcp", "127.0.0.1:5433")
-//	...
-//	err = wire.Serve(ctx, listener, store, wire.Options{})
+// Package wire serves a store over the PostgreSQL wire protocol. All of it is meant for embedding, as the example shows.
 //
 // The psql-wire library negotiates each connection and dispatches its messages. This package stands on both sides
 // of it: messages are checked before the library reads them, and its hooks lead to a session that does the work.
@@ -24,7 +20,7 @@ import (
 
 // Options configure a server. The zero value suits a listener on loopback.
 type Options struct {
-	// UsersFile lists who may log in, and is read again for each login. Without it anyone may.
+	// UsersFile lists who may log in and what they may read, and may be edited meanwhile. Without it anyone reads all.
 	UsersFile string
 	// Certificate lets clients use TLS, and RequireTLS refuses those that do not.
 	Certificate *tls.Certificate

@@ -31,24 +31,42 @@ func CheckName(name string) error {
 
 // Add adds a user to the file, which it creates if need be. A user who is already there gets the new password.
 func Add(path, name, password string) (existed bool, err error) {
+	return Set(path, name, Change{Password: password})
+}
+
+// Change is what Set gives a user. One who is already there keeps what it leaves out.
+type Change struct {
+	Password string
+	// With NewRights, the user is kept to the tables and views in Only, or reads everything if that is nil.
+	NewRights bool
+	Only      []string
+}
+
+// Set adds or changes a user, in one step.
+func Set(path, name string, change Change) (existed bool, err error) {
 	if err := CheckName(name); err != nil {
 		return false, err
 	}
-	if password == "" {
-		return false, errors.New("the password is empty")
-	}
-	verifier, err := newVerifier(password)
-	if err != nil {
-		return false, err
-	}
-	err = edit(path, func(list *List) error {
-		added := line{text: name + " " + formatVerifier(verifier)}
-		if i := list.find(name); i >= 0 {
-			list.lines[i], existed = added, true
-		} else {
-			list.lines = append(list.lines, added)
+	err = edit(path, func(list *List) (err error) {
+		i := list.find(name)
+		existed = i >= 0
+		if !existed {
+			i, list.lines = len(list.lines), append(list.lines, line{})
 		}
-		return nil
+		user := &list.lines[i]
+		if change.Password != "" {
+			user.verifier, err = newVerifier(change.Password)
+		} else if !existed || !change.NewRights {
+			err = errors.New("the password is empty")
+		}
+		if change.NewRights {
+			user.only = change.Only
+		}
+		user.text = name + " " + formatVerifier(user.verifier)
+		if user.only != nil {
+			user.text += " " + onlyMark + strings.Join(user.only, ",")
+		}
+		return err
 	})
 	return existed, err
 }

@@ -1,5 +1,5 @@
 // Package users reads and edits the users file. Each of its lines is a name, a space and a SCRAM-SHA-256
-// verifier, or a comment that starts with #. It never holds a password.
+// verifier, or a comment that starts with #. After the verifier, only=a,b keeps the user to those tables. It never holds a password.
 package users
 
 import (
@@ -16,10 +16,13 @@ import (
 // List is the contents of a users file.
 type List struct{ lines []line }
 
+const onlyMark = "only="
+
 type line struct {
 	text     string
 	name     string // empty on a comment or a blank line
 	verifier scram.StoredCredentials
+	only     []string // nil for a user who reads everything
 }
 
 // Load reads a users file.
@@ -28,6 +31,10 @@ func Load(path string) (*List, error) {
 	if err != nil {
 		return nil, fmt.Errorf("reading the users file: %w", err)
 	}
+	return parse(path, data)
+}
+
+func parse(path string, data []byte) (*List, error) {
 	list := &List{}
 	for text := range strings.Lines(string(data)) {
 		if err := list.parseLine(strings.TrimSpace(text)); err != nil {
@@ -42,6 +49,11 @@ func (l *List) parseLine(text string) error {
 	parsed := line{text: text}
 	if text != "" && text[0] != '#' {
 		split := strings.LastIndexAny(text, " \t")
+		if tables, restricted := strings.CutPrefix(text[split+1:], onlyMark); restricted && split >= 0 {
+			parsed.only = append([]string{}, strings.FieldsFunc(tables, func(r rune) bool { return r == ',' })...)
+			text = strings.TrimSpace(text[:split])
+			split = strings.LastIndexAny(text, " \t")
+		}
 		verifier, valid := parseVerifier(text[split+1:])
 		if split < 0 || !valid {
 			return fmt.Errorf("expected a name and a SCRAM-SHA-256 verifier, as %q writes them", "ridewire user add")
@@ -57,6 +69,29 @@ func (l *List) parseLine(text string) error {
 
 func (l *List) find(name string) int {
 	return slices.IndexFunc(l.lines, func(candidate line) bool { return name != "" && candidate.name == name })
+}
+
+// Only returns the tables and views to which a user is kept, or nil for one who reads everything.
+func (l *List) Only(name string) (only []string, listed bool) {
+	if i := l.find(name); i >= 0 {
+		return l.lines[i].only, true
+	}
+	return nil, false
+}
+
+// OnlyOfRole is Only, except that PostgreSQL's role "public" reads what every user does.
+func (l *List) OnlyOfRole(name string) (only []string, exists bool) {
+	if name != "public" {
+		return l.Only(name)
+	}
+	for _, user := range l.lines {
+		if only == nil {
+			only = slices.Clone(user.only)
+		} else if user.only != nil {
+			only = slices.DeleteFunc(only, func(table string) bool { return !slices.Contains(user.only, table) })
+		}
+	}
+	return only, true
 }
 
 // Verifier returns a user's verifier. For an unknown name it returns a decoy that no password matches, with a

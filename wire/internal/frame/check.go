@@ -29,7 +29,7 @@ func check(kind byte, body []byte) *sqlerr.Error {
 		f.take(4)
 	case functionCall:
 		f.fail(sqlerr.FeatureNotSupported, "the function call protocol is not supported")
-	case Password, copyData, copyDone, copyFail:
+	case Password, CopyData, CopyDone, CopyFail:
 		return nil
 	}
 	if len(f.rest) > 0 {

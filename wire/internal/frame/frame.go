@@ -24,9 +24,9 @@ const (
 	Terminate    = 'X'
 	Password     = 'p'
 	functionCall = 'F'
-	copyData     = 'd'
-	copyDone     = 'c'
-	copyFail     = 'f'
+	CopyData     = 'd'
+	CopyDone     = 'c'
+	CopyFail     = 'f'
 )
 
 const (
@@ -123,7 +123,7 @@ func refuse(kind byte, fault *sqlerr.Error) (Frame, error) {
 func known(kind byte) bool {
 	switch kind {
 	case Query, Parse, Bind, Describe, Execute, Close, Sync, Flush, Terminate, Password,
-		functionCall, copyData, copyDone, copyFail:
+		functionCall, CopyData, CopyDone, CopyFail:
 		return true
 	default:
 		return false

@@ -26,6 +26,7 @@ const (
 	PortalSuspended      Type = 's'
 	CommandComplete      Type = 'C'
 	EmptyQueryResponse   Type = 'I'
+	CopyInResponse       Type = 'G'
 	CopyOutResponse      Type = 'H'
 	CopyData             Type = 'd'
 	CopyDone             Type = 'c'
@@ -38,6 +39,7 @@ type Severity string
 
 // The severities in use. The connection ends after a Fatal.
 const (
+	Notice  Severity = "NOTICE"
 	Warning Severity = "WARNING"
 	Error   Severity = "ERROR"
 	Fatal   Severity = "FATAL"
@@ -106,10 +108,10 @@ func (w *Writer) Texts(t Type, texts ...string) {
 	w.End(b)
 }
 
-// Report adds an error, or for a Warning a notice, and sends it at once. Nothing is sent after a Fatal.
+// Report adds an error, or for a Notice or a Warning a notice, and sends it at once. Nothing is sent after a Fatal.
 func (w *Writer) Report(severity Severity, e *sqlerr.Error) {
 	t := ErrorResponse
-	if severity == Warning {
+	if severity == Warning || severity == Notice {
 		t = NoticeResponse
 	}
 	b := w.Begin(t)
@@ -119,6 +121,8 @@ func (w *Writer) Report(severity Severity, e *sqlerr.Error) {
 	b = appendField(b, 'M', e.Message)
 	b = appendField(b, 'D', e.Detail)
 	b = appendField(b, 'H', e.Hint)
+	b = appendField(b, 'W', e.Where)
+	b = appendField(b, 'R', e.Routine)
 	if e.Position > 0 {
 		b = appendField(b, 'P', strconv.Itoa(e.Position))
 	}

@@ -17,7 +17,11 @@ type activity struct {
 	terminated bool
 	stop       context.CancelFunc // ends the query that the statement is reading, if any
 	timer      *time.Timer
-	cause      atomic.Pointer[sqlerr.Error]
+	// A statement whose client has stopped reading is stuck in a write, with all its memory. Pausing the output
+	// lets it end.
+	pause, resume func()
+	paused        bool
+	cause         atomic.Pointer[sqlerr.Error]
 }
 
 // Interrupt fails the running statement, if there is one, with cause.
@@ -49,6 +53,10 @@ func (a *activity) Running() uint64 {
 
 func (a *activity) interrupt(cause *sqlerr.Error) {
 	a.cause.CompareAndSwap(nil, cause)
+	if !a.terminated {
+		a.paused = true
+		a.pause()
+	}
 	if a.stop != nil {
 		a.stop()
 	}
@@ -95,7 +103,10 @@ func (a *activity) end() *sqlerr.Error {
 	if a.timer != nil {
 		a.timer.Stop()
 	}
-	a.running, a.stop, a.timer = false, nil, nil
+	if a.paused {
+		a.resume()
+	}
+	a.running, a.paused, a.stop, a.timer = false, false, nil, nil
 	if !a.terminated {
 		a.cause.Store(nil)
 	}

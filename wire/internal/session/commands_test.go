@@ -85,7 +85,8 @@ var copyScripts = scripts{
 // refusalScripts are where Ridewire has to differ from PostgreSQL.
 var refusalScripts = scripts{
 	"writes": refused("25006", "INSERT INTO stops VALUES ('x')", "UPDATE stops SET stop_name = ''", "DELETE FROM stops",
-		"TRUNCATE stops", "CREATE TEMP TABLE t (n int)", "CREATE TABLE t AS SELECT 1", "DROP TABLE stops", "VACUUM",
+		"TRUNCATE stops", "CREATE TABLE t (n int)", "CREATE VIEW v AS SELECT 1", "ANALYZE stops",
+		"CREATE TABLE t AS SELECT 1", "DROP TABLE stops", "VACUUM",
 		"ALTER SYSTEM SET port = 1", "COPY stops FROM STDIN", "COPY (DELETE FROM stops RETURNING *) TO STDOUT",
 		"PREPARE q AS DELETE FROM stops", "SELECT 1 INTO t", "SELECT * FROM stops FOR UPDATE", "EXPLAIN ANALYZE DELETE FROM stops"),
 	"files and programs": refused("42501", "COPY stops TO 'stops.csv'", "COPY stops TO PROGRAM 'true'", "SET ROLE postgres"),

@@ -82,29 +82,16 @@ func (s *Session) pull(p *portal) ([]sqltype.Value, error) {
 		p.next, p.stop = iter.Pull2(p.rows)
 	}
 	row, err, more := p.next()
-	if p.exhausted = !more; err != nil || !more {
+	p.exhausted = !more
+	if err != nil || !more {
 		return nil, err
 	}
 	p.read++
 	if p.scroll {
 		p.kept = append(p.kept, slices.Clone(row))
-		err = s.charge(p, sizeOf(row))
+		err = s.charge(p, sqltype.HeldSize(row))
 	}
 	return row, err
-}
-
-// sizeOf estimates the memory that values hold.
-func sizeOf(values []sqltype.Value) int {
-	size := 32 * (len(values) + 1)
-	for _, value := range values {
-		switch v := value.(type) {
-		case string:
-			size += len(v)
-		case []sqltype.Value:
-			size += sizeOf(v)
-		}
-	}
-	return size
 }
 
 func (s *Session) declare(p *portal, stmt *pg.DeclareCursorStmt) error {
@@ -154,7 +141,10 @@ func (s *Session) fetch(p *portal, stmt *pg.FetchStmt) error {
 	if cursor.broken || cursor.data == nil {
 		return cannotRun(stmt.Portalname)
 	}
-	p.tag, p.counted, p.interrupt = "MOVE", true, cursor.interrupt
+	if err := s.checkRights(cursor); err != nil {
+		return err
+	}
+	p.tag, p.counted, p.interrupt, p.cursor = "MOVE", true, cursor.interrupt, cursor
 	if !stmt.Ismove {
 		p.tag, err = "FETCH", p.checkColumns(cursor.columns)
 	}
@@ -203,9 +193,9 @@ func (s *Session) travel(cursor *portal, stmt *pg.FetchStmt, visit func([]sqltyp
 
 // checkColumns guards against a cursor or prepared statement that was replaced after the portal was described.
 func (p *portal) checkColumns(actual []reply.Column) error {
-	sameType := func(a, b reply.Column) bool { return a.Type == b.Type }
+	sameType := func(a, b reply.Column) bool { return a.Type.OID == b.Type.OID }
 	if !p.returnsRows || !slices.EqualFunc(p.columns, actual, sameType) {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
+		return resultTypeChanged()
 	}
 	return nil
 }

@@ -10,7 +10,9 @@ import (
 
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner"
 	"ridewire/wire/internal/reply"
+	"ridewire/wire/internal/temporary"
 )
 
 type rowSeq = iter.Seq2[[]sqltype.Value, error]
@@ -33,6 +35,9 @@ type portal struct {
 	interrupt       context.CancelFunc // stops the query behind rows, which for FETCH is the cursor's
 	cancel          context.CancelFunc // stops the portal's own query
 	data            *lease
+	source          *planner.Query   // of rows, once it is open
+	temporary       *temporary.State // which source reads
+	cursor          *portal          // the one that a FETCH moves
 	scroller
 }
 
@@ -48,6 +53,9 @@ func (s *Session) Bind(name, statementName string, params []psqlwire.Parameter, 
 			len(params), statementName, len(st.params))
 	}
 	if err := s.checkNotFailed(st.Node); err != nil {
+		return err
+	}
+	if err := s.revalidate(st); err != nil {
 		return err
 	}
 	p := &portal{statement: st, args: make([]sqltype.Value, len(params))}
@@ -130,7 +138,21 @@ func (s *Session) Execute(name string, limit int64) error {
 	if p.broken || (p.started && p.rows == nil) {
 		return cannotRun(name)
 	}
+	if err := s.checkRights(p); err != nil {
+		return err
+	}
 	return s.run(p, limit)
+}
+
+// checkRights stops a portal that was opened before the user lost the right to one of its tables.
+func (s *Session) checkRights(p *portal) error {
+	switch {
+	case p.cursor != nil:
+		return s.checkRights(p.cursor)
+	case p.source != nil:
+		return p.source.CheckRights(s.env)
+	}
+	return nil
 }
 
 func cannotRun(name string) error {
@@ -164,7 +186,7 @@ func (s *Session) release(p *portal) {
 		p.data.release()
 	}
 	s.portalBytes -= p.bytes
-	p.data, p.bytes, p.broken = nil, 0, true
+	p.data, p.temporary, p.bytes, p.broken = nil, nil, 0, true
 }
 
 func (s *Session) findPortal(noun, name string) (*portal, error) {

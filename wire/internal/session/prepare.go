@@ -14,6 +14,13 @@ import (
 // noPlace is the location of a node that is not in the statement's text.
 const noPlace = -1
 
+var (
+	null = &pg.Node{Node: &pg.Node_AConst{AConst: &pg.A_Const{Isnull: true, Location: noPlace}}}
+	star = pg.MakeColumnRefNode([]*pg.Node{pg.MakeAStarNode()}, noPlace)
+)
+
+func tableNode(name *pg.RangeVar) *pg.Node { return &pg.Node{Node: &pg.Node_RangeVar{RangeVar: name}} }
+
 // prepareNamed carries out PREPARE.
 func (s *Session) prepareNamed(st *statement, stmt *pg.PrepareStmt) error {
 	types, err := s.resolveTypes(st, stmt.Argtypes)
@@ -29,7 +36,6 @@ func (s *Session) prepareNamed(st *statement, stmt *pg.PrepareStmt) error {
 
 // resolveTypes has the planner look type names up, by asking for a NULL of each.
 func (s *Session) resolveTypes(st *statement, names []*pg.Node) ([]*sqltype.Type, error) {
-	null := &pg.Node{Node: &pg.Node_AConst{AConst: &pg.A_Const{Isnull: true, Location: noPlace}}}
 	nulls := make([]*pg.Node, len(names))
 	for i, name := range names {
 		nulls[i] = cast(null, name.GetTypeName())
@@ -48,6 +54,10 @@ func (s *Session) resolveTypes(st *statement, names []*pg.Node) ([]*sqltype.Type
 func (s *Session) executePrepared(p *portal, stmt *pg.ExecuteStmt) error {
 	target, args, err := s.resolveExecute(p, stmt)
 	if err != nil {
+		return err
+	}
+	if insert := target.Node.GetInsertStmt(); insert != nil {
+		p.tag, err = s.insert(&portal{statement: target, args: args}, insert)
 		return err
 	}
 	s.open(p, target.query, args, "SELECT")
@@ -76,10 +86,13 @@ func (s *Session) explain(p *portal, stmt *pg.ExplainStmt) error {
 // resolveExecute finds the statement that EXECUTE names, and computes its arguments.
 func (s *Session) resolveExecute(p *portal, stmt *pg.ExecuteStmt) (target *statement, args []sqltype.Value, err error) {
 	target, err = s.findStatement(stmt.Name)
+	if err == nil {
+		err = s.revalidate(target)
+	}
 	switch {
 	case err != nil:
 		return nil, nil, err
-	case !target.isQuery():
+	case !target.isQuery() && target.Node.GetInsertStmt() == nil:
 		return nil, nil, sqlerr.New(sqlerr.FeatureNotSupported, `prepared statement "%s" is not a query`, stmt.Name)
 	case len(target.params) == 0:
 		return target, nil, nil
@@ -127,11 +140,13 @@ func (s *Session) evaluate(p *portal, exprs []*pg.Node, types []*sqltype.Type) (
 	if err != nil {
 		return nil, err
 	}
-	source := &portal{}
-	defer s.release(source)
-	s.open(source, query, p.args, "SELECT")
-	s.reading(source.interrupt)
-	count, err := s.drain(source, func(row []sqltype.Value) { values = append(values[:0], row...) })
+	ctx, cancel := s.interruptible()
+	defer cancel()
+	count := 0
+	err = s.eachRow(ctx, query, p.args, func(row []sqltype.Value) error {
+		values, count = append(values[:0], row...), count+1
+		return nil
+	})
 	if err == nil && count != 1 {
 		err = sqlerr.New(sqlerr.FeatureNotSupported, "set-returning functions are not allowed in EXECUTE parameters")
 	}

@@ -14,7 +14,7 @@ func refusal(node *pg.Node) error {
 	case *pg.Node_DoStmt, *pg.Node_CallStmt, *pg.Node_LoadStmt:
 		return sqlerr.New(sqlerr.FeatureNotSupported, "procedures, code blocks and loadable modules are not supported")
 	case *pg.Node_LockStmt:
-		return sqlerr.New(sqlerr.FeatureNotSupported, "LOCK TABLE is not supported").
+		return sqlerr.New(sqlerr.FeatureNotSupported, "LOCK TABLE is supported only in ACCESS SHARE mode").
 			WithHint("A transaction sees the same data throughout without it.")
 	default:
 		return readOnly(commandName(node))
@@ -23,7 +23,7 @@ func refusal(node *pg.Node) error {
 
 func readOnly(command string) error {
 	return sqlerr.New(sqlerr.ReadOnlyTransaction, "cannot execute %s in a read-only transaction", command).
-		WithHint(`Ridewire is read-only over SQL. Add data with "ridewire build".`)
+		WithHint(`SQL can only create, fill and drop temporary tables and views. Add data with "ridewire build" or "ridewire table add".`)
 }
 
 // commandNames has the commands that people try, by the name of their node in the parse tree.

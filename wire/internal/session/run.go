@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 	"time"
@@ -37,6 +38,7 @@ func (s *Session) runInterruptibly(p *portal, limit int64) (count int64, err err
 	defer func() {
 		if cause := s.end(); cause != nil {
 			err = cause
+			s.release(cmp.Or(p.cursor, p)) // now, since sending the error may take for ever
 		}
 	}()
 	if !p.started {
@@ -53,10 +55,10 @@ func (s *Session) runInterruptibly(p *portal, limit int64) (count int64, err err
 	}
 	send := func(row []sqltype.Value) { s.Out.Row(p.columns, row, s.env) }
 	switch {
-	case p.Node.GetCopyStmt() != nil:
-		return s.copyOut(p)
 	case p.rows == nil:
 		return 0, nil
+	case p.Node.GetCopyStmt() != nil:
+		return s.copyOut(p)
 	case !p.returnsRows:
 		return s.drain(p, func([]sqltype.Value) {})
 	case limit == 0 && p.untouched():
@@ -103,11 +105,18 @@ func (s *Session) obstacle() error {
 
 // start carries out a command, or sets up the rows of a statement that has some.
 func (s *Session) start(p *portal) (err error) {
+	if err := s.revalidate(p.statement); err != nil {
+		return err
+	}
 	switch stmt := p.Node.Node.(type) {
 	case *pg.Node_SelectStmt:
 		s.open(p, p.query, p.args, "SELECT")
 	case *pg.Node_CopyStmt:
-		s.open(p, p.query, p.args, "COPY")
+		if stmt.CopyStmt.IsFrom {
+			p.tag, err = s.copyIn(stmt.CopyStmt)
+		} else {
+			s.open(p, p.query, p.args, "COPY")
+		}
 	case *pg.Node_ExplainStmt:
 		err = s.explain(p, stmt.ExplainStmt)
 	case *pg.Node_ExecuteStmt:
@@ -138,10 +147,26 @@ func (s *Session) command(p *portal) (tag string, err error) {
 		return "PREPARE", s.prepareNamed(p.statement, stmt.PrepareStmt)
 	case *pg.Node_DeallocateStmt:
 		return s.deallocate(stmt.DeallocateStmt.Name)
+	case *pg.Node_CreateStmt:
+		return "CREATE TABLE", s.createTable(p.statement, stmt.CreateStmt)
+	case *pg.Node_CreateTableAsStmt:
+		return s.createTableAs(p, stmt.CreateTableAsStmt)
+	case *pg.Node_ViewStmt:
+		return "CREATE VIEW", s.createView(p.statement, stmt.ViewStmt)
+	case *pg.Node_InsertStmt:
+		return s.insert(p, stmt.InsertStmt)
+	case *pg.Node_TruncateStmt:
+		return "TRUNCATE TABLE", s.truncate(stmt.TruncateStmt)
+	case *pg.Node_DropStmt:
+		return s.drop(p.Node)
+	case *pg.Node_VacuumStmt:
+		return "ANALYZE", s.analyze(stmt.VacuumStmt)
+	case *pg.Node_LockStmt:
+		return "LOCK TABLE", s.lock(p.statement, stmt.LockStmt)
 	case *pg.Node_UnlistenStmt:
 		return "UNLISTEN", nil // pools send it to reset a session; nothing can be listening
 	case *pg.Node_ConstraintsSetStmt:
-		return "SET CONSTRAINTS", nil // only writes check constraints
+		return "SET CONSTRAINTS", nil // none can be deferred
 	default:
 		return "", sqlerr.New(sqlerr.InternalError, "unexpected statement %T", stmt)
 	}
@@ -152,7 +177,28 @@ func (s *Session) open(p *portal, query *planner.Query, args []sqltype.Value, ta
 	ctx, cancel := context.WithCancel(context.Background())
 	p.cancel, p.interrupt, p.data = cancel, cancel, s.tx.data.share()
 	p.rows = s.Engine.Run(ctx, query, p.data.snapshot, s.env, args)
+	p.source, p.temporary = query, s.catalog.temporary
 	p.tag, p.counted = tag, tag != "EXPLAIN"
+}
+
+// interruptible returns a context for a command's own queries, which ends if the command is interrupted.
+func (s *Session) interruptible() (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(context.Background())
+	s.reading(cancel)
+	return ctx, cancel
+}
+
+// eachRow runs a query for a command's own use.
+func (s *Session) eachRow(ctx context.Context, query *planner.Query, args []sqltype.Value, take func([]sqltype.Value) error) error {
+	for row, err := range s.Engine.Run(ctx, query, s.tx.data.snapshot, s.env, args) {
+		if err := cmp.Or(err, s.obstacle()); err != nil {
+			return err
+		}
+		if err := take(row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *Session) discard(target pg.DiscardMode) (tag string, err error) {
@@ -162,6 +208,7 @@ func (s *Session) discard(target pg.DiscardMode) (tag string, err error) {
 	case pg.DiscardMode_DISCARD_SEQUENCES:
 		return "DISCARD SEQUENCES", nil
 	case pg.DiscardMode_DISCARD_TEMP:
+		s.temporary.DropAll()
 		return "DISCARD TEMP", nil
 	}
 	if s.inTransactionBlock() {
@@ -169,6 +216,7 @@ func (s *Session) discard(target pg.DiscardMode) (tag string, err error) {
 	}
 	s.closePortals(func(*portal) bool { return true })
 	s.dropNamedStatements()
+	s.temporary.DropAll()
 	s.Settings.ResetAll()
 	s.endTransaction(true)
 	return "DISCARD ALL", nil

@@ -7,6 +7,7 @@ package session
 
 import (
 	"strings"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
@@ -14,9 +15,12 @@ import (
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/internal/users"
 	"ridewire/planner"
+	"ridewire/wire/internal/frame"
 	"ridewire/wire/internal/reply"
 	"ridewire/wire/internal/settings"
+	"ridewire/wire/internal/temporary"
 )
 
 // Limits on what one session may keep.
@@ -36,6 +40,16 @@ type Config struct {
 	Settings       *settings.Settings
 	User, Database string
 	PID            int32
+	// Users is the users file, if there is one, and Only the tables to which it keeps the user.
+	Users *users.File
+	Only  []string
+	// TemporaryBytes counts the memory of all sessions' temporary tables.
+	TemporaryBytes *atomic.Int64
+	// Receive reads the client's next message, during a COPY FROM.
+	Receive func() (frame.Frame, error)
+	// PauseOutput makes writes to Out return at once, and keep what they could not send, until ResumeOutput.
+	// It may be called from any goroutine.
+	PauseOutput, ResumeOutput func()
 	// Observe is called after each statement that ran, whether it failed or not.
 	Observe func(sql string, took time.Duration, rows int64)
 }
@@ -46,6 +60,8 @@ type Session struct {
 	activity
 	tx             transaction
 	env            *sqltype.Env // of the message in hand
+	catalog        ownCatalog
+	temporary      temporary.Space
 	statements     map[string]*statement
 	statementBytes int
 	portals        map[string]*portal
@@ -57,13 +73,17 @@ type Session struct {
 
 // New starts a session.
 func New(config Config) *Session {
-	return &Session{Config: config, statements: map[string]*statement{}, portals: map[string]*portal{}}
+	s := &Session{Config: config, statements: map[string]*statement{}, portals: map[string]*portal{}}
+	s.temporary.Shared, s.pause, s.resume = config.TemporaryBytes, config.PauseOutput, config.ResumeOutput
+	return s
 }
 
-// Close ends the session's work and lets go of its snapshots.
+// Close ends the session's work and lets go of its snapshots and temporary tables.
 func (s *Session) Close() {
 	s.closePortals(func(*portal) bool { return true })
 	s.endTransaction(false)
+	s.temporary.DropAll()
+	s.temporary.Free()
 }
 
 // Query answers a Query message.
@@ -135,6 +155,7 @@ func (s *Session) enter() {
 	if s.tx.state == idle {
 		s.startTransaction(now)
 	}
+	s.refreshCatalog()
 	state := s.Settings.State()
 	s.env = &sqltype.Env{
 		TimeZone:         state.TimeZone,
@@ -145,13 +166,19 @@ func (s *Session) enter() {
 		Database:         s.Database,
 		BackendPID:       s.PID,
 		Settings:         s.Settings,
-		Objects:          s.tx.objects,
+		Objects:          s.catalog.Catalog,
 	}
 }
 
 func (s *Session) warn(code sqlerr.Code, message string) {
 	if level, _ := s.Settings.Get("client_min_messages"); level != "error" {
 		s.Out.Report(reply.Warning, sqlerr.New(code, "%s", message))
+	}
+}
+
+func (s *Session) notice(message *sqlerr.Error) {
+	if level, _ := s.Settings.Get("client_min_messages"); level != "error" && level != "warning" {
+		s.Out.Report(reply.Notice, message)
 	}
 }
 

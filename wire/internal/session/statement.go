@@ -16,12 +16,16 @@ import (
 // maxNameLength is how much of a statement's or portal's name counts, as in PostgreSQL.
 const maxNameLength = 63
 
+// accessShareMode is the weakest of LockStmt.Mode.
+const accessShareMode = 1
+
 // statement is a parsed statement, with its query planned. Its Node is nil when it is empty.
 type statement struct {
 	sqltext.Statement
-	params  []*sqltype.Type
-	query   *planner.Query // the statement itself, or the query of a DECLARE or COPY
-	columns []reply.Column // of query, in text form
+	params         []*sqltype.Type
+	query          *planner.Query // the statement itself, or the query within it
+	catalogVersion uint64         // that query was prepared with
+	columns        []reply.Column // of query, in text form
 }
 
 // Parse does the work of a Parse message.
@@ -53,8 +57,12 @@ func (s *Session) Parse(name, sql string, oids []uint32) error {
 
 // DescribeStatement answers a Describe message about a prepared statement.
 func (s *Session) DescribeStatement(name string) error {
+	s.enter()
 	st, err := s.findStatement(name)
 	if err != nil {
+		return err
+	}
+	if err := s.revalidate(st); err != nil {
 		return err
 	}
 	s.Out.DescribeParameters(st.params)
@@ -91,15 +99,18 @@ func (s *Session) prepare(text *sqltext.Statement, types []*sqltype.Type) (*stat
 	if err := s.checkNotFailed(text.Node); err != nil {
 		return nil, err
 	}
-	st := &statement{Statement: *text, params: types}
-	query, err := queryIn(text.Node)
+	st := &statement{Statement: *text, params: types, catalogVersion: s.catalog.Version()}
+	st.Node = asCreateTable(st.Node)
+	query, err := queryIn(st.Node)
+	if insert := st.Node.GetInsertStmt(); insert != nil {
+		st.query, err = s.planInsert(st, insert)
+	} else if query != nil && err == nil {
+		st.query, err = s.plan(st, query, types)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if query != nil {
-		if st.query, err = s.plan(st, query, types); err != nil {
-			return nil, err
-		}
+	if st.query != nil {
 		st.params, st.columns = st.query.Params, resultColumns(st.query)
 	}
 	if i := slices.Index(st.params, nil); i >= 0 {
@@ -122,13 +133,32 @@ func queryIn(node *pg.Node) (*pg.Node, error) {
 		return stmt.DeclareCursorStmt.Query, nil
 	case *pg.Node_CopyStmt:
 		return copyQuery(stmt.CopyStmt)
-	case nil, *pg.Node_TransactionStmt, *pg.Node_VariableSetStmt, *pg.Node_VariableShowStmt, *pg.Node_DiscardStmt,
+	case *pg.Node_CreateTableAsStmt:
+		if create := stmt.CreateTableAsStmt; create.Objtype == pg.ObjectType_OBJECT_TABLE && create.Query.GetSelectStmt() != nil {
+			return create.Query, checkTemporary(create.Into.Rel, node)
+		}
+	case *pg.Node_CreateStmt:
+		return nil, checkTemporary(stmt.CreateStmt.Relation, node)
+	case *pg.Node_ViewStmt:
+		return nil, checkTemporary(stmt.ViewStmt.View, node)
+	case *pg.Node_DropStmt:
+		if kind := stmt.DropStmt.RemoveType; kind == pg.ObjectType_OBJECT_TABLE || kind == pg.ObjectType_OBJECT_VIEW {
+			return nil, nil
+		}
+	case *pg.Node_VacuumStmt:
+		if !stmt.VacuumStmt.IsVacuumcmd && stmt.VacuumStmt.Rels != nil {
+			return nil, nil
+		}
+	case *pg.Node_LockStmt:
+		if stmt.LockStmt.Mode == accessShareMode {
+			return nil, nil
+		}
+	case nil, *pg.Node_InsertStmt, *pg.Node_TruncateStmt, *pg.Node_TransactionStmt, *pg.Node_VariableSetStmt, *pg.Node_VariableShowStmt, *pg.Node_DiscardStmt,
 		*pg.Node_FetchStmt, *pg.Node_ClosePortalStmt, *pg.Node_PrepareStmt, *pg.Node_ExecuteStmt,
 		*pg.Node_DeallocateStmt, *pg.Node_UnlistenStmt, *pg.Node_ConstraintsSetStmt:
 		return nil, nil
-	default:
-		return nil, refusal(node)
 	}
+	return nil, refusal(node)
 }
 
 // plan prepares a query that is part of st, so that the positions in its errors count in st's text.

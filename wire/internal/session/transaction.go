@@ -9,8 +9,8 @@ import (
 	"ridewire/catalog"
 	"ridewire/index"
 	"ridewire/internal/sql/sqlerr"
-	"ridewire/internal/sql/sqltype"
 	"ridewire/wire/internal/settings"
+	"ridewire/wire/internal/temporary"
 )
 
 type transactionState uint8
@@ -22,13 +22,13 @@ const (
 	failed                    // a block that only a rollback can leave
 )
 
-// A transaction has nothing to write. It fixes the data that its statements see, and bounds the lives of
+// A transaction writes only temporary tables. It fixes the data that its statements see, and bounds the lives of
 // portals and settings.
 type transaction struct {
 	state      transactionState
 	start      time.Time
 	data       *lease
-	objects    sqltype.Objects
+	catalog    *catalog.Catalog
 	origin     savepoint
 	savepoints []savepoint
 }
@@ -37,6 +37,7 @@ type savepoint struct {
 	name        string
 	settings    *settings.Mark
 	portalsMade uint64
+	temporary   *temporary.State
 }
 
 // lease shares a snapshot between a transaction and the cursors that outlive it.
@@ -58,7 +59,7 @@ func (l *lease) release() {
 
 func (s *Session) startTransaction(now time.Time) {
 	data := &lease{snapshot: s.Store.Snapshot(), holders: 1}
-	s.tx = transaction{state: implicit, start: now, data: data, objects: catalog.ObjectsOf(data.snapshot), origin: s.mark("")}
+	s.tx = transaction{state: implicit, start: now, data: data, catalog: catalog.Of(data.snapshot), origin: s.mark("")}
 }
 
 func (s *Session) endTransaction(commit bool) {
@@ -68,20 +69,29 @@ func (s *Session) endTransaction(commit bool) {
 	if commit {
 		s.closePortals(func(p *portal) bool { return !p.hold })
 		s.Settings.Commit()
+		s.temporary.Commit()
 	} else {
 		s.rollBackTo(s.tx.origin)
+	}
+	if s.temporary.HasLeftovers() {
+		var beingRead []*temporary.State
+		for _, cursor := range s.portals {
+			beingRead = append(beingRead, cursor.temporary)
+		}
+		s.temporary.Free(beingRead...)
 	}
 	s.tx.data.release()
 	s.tx = transaction{}
 }
 
 func (s *Session) mark(name string) savepoint {
-	return savepoint{name, s.Settings.Mark(), s.portalsMade}
+	return savepoint{name, s.Settings.Mark(), s.portalsMade, s.temporary.State()}
 }
 
 func (s *Session) rollBackTo(point savepoint) {
 	s.closePortals(func(p *portal) bool { return p.number > point.portalsMade })
 	s.Settings.Rollback(point.settings)
+	s.temporary.RollBack(point.temporary)
 }
 
 // inTransactionBlock is true where a transaction spans more than one statement.
@@ -206,4 +216,17 @@ func (s *Session) findSavepoint(command, name string) (int, error) {
 		}
 	}
 	return 0, sqlerr.New(sqlerr.InvalidSavepoint, `savepoint "%s" does not exist`, name)
+}
+
+// lock only checks the tables: a transaction's snapshot already gives all that ACCESS SHARE promises.
+func (s *Session) lock(st *statement, stmt *pg.LockStmt) error {
+	if !s.inTransactionBlock() {
+		return needsBlock("LOCK TABLE")
+	}
+	for _, table := range stmt.Relations {
+		if _, err := s.plan(st, selectOf(nil, table), nil); err != nil {
+			return err
+		}
+	}
+	return nil
 }

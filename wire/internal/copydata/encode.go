@@ -1,9 +1,7 @@
-// Package copyout writes rows as COPY TO STDOUT does, in PostgreSQL's text, CSV and binary formats.
-package copyout
+// Package copydata writes and reads rows as COPY does, in PostgreSQL's text, CSV and binary formats.
+package copydata
 
 import (
-	"encoding/binary"
-
 	"ridewire/internal/sql/sqltype"
 	"ridewire/wire/internal/reply"
 )
@@ -19,28 +17,19 @@ const (
 
 // Encoder writes the messages of one COPY: Start, then Row for each row, then Finish.
 type Encoder struct {
-	columns                  []reply.Column
-	format, null             string
-	header                   bool
-	delimiter, quote, escape byte
-	forceQuote               []bool
-	pending                  string // the binary header, which clients expect in one message with what follows
-	field                    []byte
+	layout
+	pending string // the binary header, which clients expect in one message with what follows
+	field   []byte
 }
 
 // Start announces the copy and writes its header.
 func (e *Encoder) Start(out *reply.Writer) {
-	code := reply.FormatCode(e.format == formatBinary)
-	b := binary.BigEndian.AppendUint16(append(out.Begin(reply.CopyOutResponse), code), uint16(len(e.columns)))
-	for range e.columns {
-		b = append(b, 0, code)
-	}
-	out.End(b)
+	e.announce(out, reply.CopyOutResponse)
 	if e.format == formatBinary {
 		e.pending = binaryHeader
 	}
 	if e.header {
-		b = out.Begin(reply.CopyData)
+		b := out.Begin(reply.CopyData)
 		for i, column := range e.columns {
 			b = e.appendField(e.separate(b, i), []byte(column.Name), false)
 		}

@@ -1,4 +1,4 @@
-package copyout
+package copydata
 
 import (
 	"bytes"
@@ -18,7 +18,7 @@ func TestCSVReadsBack(t *testing.T) {
 	awkward := rapid.StringOf(rapid.SampledFrom([]rune("a ,;\"'\\.\n\té")))
 	rapid.Check(t, func(t *rapid.T) {
 		want, delimiter := rapid.SliceOfN(awkward, 2, 2).Draw(t, "row"), rapid.SampledFrom([]rune(",;\t")).Draw(t, "delimiter")
-		encoder, err := New([]*pg.Node{
+		encoder, err := NewEncoder([]*pg.Node{
 			pg.MakeSimpleDefElemNode("format", pg.MakeStrNode("csv"), 0),
 			pg.MakeSimpleDefElemNode("delimiter", pg.MakeStrNode(string(delimiter)), 0),
 		}, columns)
