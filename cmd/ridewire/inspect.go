@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ridewire/catalog"
 	"ridewire/index"
-	"ridewire/internal/scan"
 	"ridewire/internal/transit"
 )
 
@@ -52,19 +52,39 @@ func newInspectCommand() *cobra.Command {
 
 // inspection is what inspect shows. Scripts rely on its JSON names.
 type inspection struct {
-	Format   int                `json:"format"`
-	Bytes    int64              `json:"bytes"`
-	Trips    int64              `json:"trips"`
-	Tables   []inspectedTable   `json:"tables"`
-	Sizes    []inspectedSize    `json:"sizes"`
-	Segments []inspectedSegment `json:"segments"`
-	Dates    []inspectedDate    `json:"dates"`
-	dates    []transit.Date
+	Format     int                  `json:"format"`
+	Bytes      int64                `json:"bytes"`
+	Trips      int64                `json:"trips"`
+	Tables     []inspectedTable     `json:"tables"`
+	Views      []inspectedView      `json:"views"`
+	Attributes []inspectedAttribute `json:"attributes"`
+	Sizes      []inspectedSize      `json:"sizes"`
+	Segments   []inspectedSegment   `json:"segments"`
+	Dates      []inspectedDate      `json:"dates"`
+	dates      []transit.Date
 }
 
 type inspectedTable struct {
 	Name string `json:"name"`
 	Rows int64  `json:"rows"`
+	// Columns is set for a table that was added to the store.
+	Columns []inspectedColumn `json:"columns,omitempty"`
+}
+
+type inspectedView struct {
+	Name    string            `json:"name"`
+	SQL     string            `json:"sql"`
+	Columns []inspectedColumn `json:"columns"`
+}
+
+type inspectedColumn struct {
+	Name string `json:"name"`
+	Type string `json:"type"`
+}
+
+type inspectedAttribute struct {
+	Name   string   `json:"name"`
+	Values []string `json:"values"`
 }
 
 type inspectedSize struct {
@@ -100,7 +120,7 @@ func inspect(snapshot *index.Snapshot) (*inspection, error) {
 		return nil, err
 	}
 	r := &inspection{
-		Format: index.Format, Tables: inspectTables(snapshot), dates: snapshot.Dates(),
+		Format: snapshot.Format(), dates: snapshot.Dates(), Views: []inspectedView{}, Attributes: []inspectedAttribute{},
 		Segments: []inspectedSegment{}, Dates: []inspectedDate{},
 	}
 	for _, size := range contents.Sizes {
@@ -113,21 +133,72 @@ func inspect(snapshot *index.Snapshot) (*inspection, error) {
 	for _, d := range datesOf(contents) {
 		r.Dates, r.Trips = append(r.Dates, inspectedDate{d.Date.String(), d.Journeys, d.Calls, d.Trips, d.Legs, d.Counted}), r.Trips+d.Trips
 	}
-	return r, nil
+	for _, a := range snapshot.Attributes() {
+		r.Attributes = append(r.Attributes, inspectedAttribute{a.Name, append([]string{}, a.Values...)})
+	}
+	return r, r.addTables(catalog.Of(snapshot))
 }
 
-func inspectTables(snapshot *index.Snapshot) []inspectedTable {
-	network, lineStops := snapshot.Network(), 0
-	for _, line := range network.Lines {
-		lineStops += len(line.Stops)
+func (r *inspection) addTables(all *catalog.Catalog) error {
+	for _, table := range all.Tables() {
+		switch {
+		case table.Schema != catalog.Public:
+		case table.View:
+			r.Views = append(r.Views, inspectedView{table.Name, table.Query.Written, inspectColumns(table)})
+		case table.Size != nil:
+			r.Tables = append(r.Tables, inspectedTable{table.Name, all.RowCount(table), inspectColumns(table)})
+		default:
+			r.Tables = append(r.Tables, inspectedTable{Name: table.Name, Rows: all.RowCount(table)})
+		}
 	}
-	return []inspectedTable{
-		{"stops", int64(len(network.Stops))}, {"routes", int64(len(network.Routes))},
-		{"lines", int64(len(network.Lines))}, {"line_stops", int64(lineStops)},
-		{"journeys", snapshot.RowCount(scan.Journeys)}, {"stop_boardings", snapshot.RowCount(scan.StopBoardings)},
-		{"journey_load", snapshot.RowCount(scan.JourneyLoad)}, {"trip_legs", snapshot.RowCount(scan.TripLegs)},
-		{"od_counts", snapshot.RowCount(scan.ODCounts)}, {"transfer_counts", snapshot.RowCount(scan.TransferCounts)},
+	return all.Err()
+}
+
+func inspectColumns(table *catalog.Table) []inspectedColumn {
+	columns := make([]inspectedColumn, len(table.Columns))
+	for i, c := range table.Columns {
+		columns[i] = inspectedColumn{c.Name, catalog.FormatType(c.Type, c.Modifier())}
 	}
+	return columns
+}
+
+func (r *inspection) printTables(w io.Writer) {
+	fmt.Fprintf(w, "\n\nTable\t%14s\n", "Rows")
+	for _, table := range r.Tables {
+		fmt.Fprintf(w, "%s\t%s", table.Name, padded(table.Rows, 14))
+		if table.Columns != nil {
+			fmt.Fprint(w, "  added: ", columnNames(table.Columns))
+		}
+		fmt.Fprintln(w)
+	}
+	if len(r.Views) > 0 {
+		fmt.Fprint(w, "\nView\tColumns\n")
+	}
+	for _, view := range r.Views {
+		fmt.Fprintf(w, "%s\t%s\n", view.Name, columnNames(view.Columns))
+	}
+	if len(r.Attributes) > 0 {
+		fmt.Fprintf(w, "\nAttribute\t%6s\n", "Values")
+	}
+	for _, attribute := range r.Attributes {
+		fmt.Fprintf(w, "%s\t%s  %s\n", attribute.Name, padded(int64(len(attribute.Values)), 6), firstFew(attribute.Values))
+	}
+}
+
+func columnNames(columns []inspectedColumn) string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = column.Name
+	}
+	return firstFew(names)
+}
+
+func firstFew(words []string) string {
+	const shown = 8
+	if len(words) > shown {
+		words = append(words[:shown:shown], "...")
+	}
+	return strings.Join(words, ", ")
 }
 
 func (r *inspection) print(out io.Writer, byDate bool) error {
@@ -137,10 +208,7 @@ func (r *inspection) print(out io.Writer, byDate bool) error {
 	if r.Trips > 0 {
 		fmt.Fprint(w, grouped(" (%.1f bytes a trip)", float64(r.Bytes)/float64(r.Trips)))
 	}
-	fmt.Fprintf(w, "\n\nTable\t%14s\n", "Rows")
-	for _, table := range r.Tables {
-		fmt.Fprintf(w, "%s\t%s\n", table.Name, padded(table.Rows, 14))
-	}
+	r.printTables(w)
 	r.printSizes(w)
 	fmt.Fprintf(w, "\nSegment\tDates\t%14s\tFeed\tΨ sampling\tBitvectors\tAcumM\n", "Bytes")
 	for _, s := range r.Segments {

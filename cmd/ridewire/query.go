@@ -28,13 +28,9 @@ For a server, the password can also come from PGPASSWORD or ~/.pgpass.`,
   ridewire query postgres://planner@127.0.0.1:5433/ridewire "TABLE routes" --format json`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(command *cobra.Command, args []string) error {
-			sql := args[1]
-			if sql == "-" {
-				input, err := io.ReadAll(command.InOrStdin())
-				if err != nil {
-					return err
-				}
-				sql = strings.TrimPrefix(string(input), "\ufeff")
+			sql, err := readSQL(command, args[1])
+			if err != nil {
+				return err
 			}
 			return withClient(command.Context(), args[0], func(c *client.Client) error {
 				return c.Print(command.Context(), command.OutOrStdout(), sql, format)
@@ -42,13 +38,24 @@ For a server, the password can also come from PGPASSWORD or ~/.pgpass.`,
 		},
 	}
 	command.Flags().Var(&format, "format", "how to print rows: table, csv or json")
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
-		if strings.Contains(err.Error(), "-- ") {
-			return errors.New(`SQL that starts with a comment reads as a flag: put "--" before it, or give it on standard input`)
-		}
-		return err
-	})
+	command.SetFlagErrorFunc(explainLeadingComment)
 	return command
+}
+
+// readSQL returns an argument, or for "-" standard input.
+func readSQL(command *cobra.Command, arg string) (string, error) {
+	if arg != "-" {
+		return arg, nil
+	}
+	input, err := io.ReadAll(command.InOrStdin())
+	return strings.TrimPrefix(string(input), "\ufeff"), err
+}
+
+func explainLeadingComment(_ *cobra.Command, err error) error {
+	if strings.Contains(err.Error(), "-- ") {
+		return errors.New(`SQL that starts with a comment reads as a flag: put "--" before it, or give it on standard input`)
+	}
+	return err
 }
 
 // withClient calls use with a session on a server's URL or a store's folder.

@@ -127,7 +127,7 @@ func TestFlagsFromTheEnvironment(t *testing.T) {
 }
 
 func TestVersionAndCompletion(t *testing.T) {
-	if got := succeed(t, "--version"); got != succeed(t, "version") || !regexp.MustCompile(`^ridewire \S+ \(store format 1, go`).MatchString(got) {
+	if got := succeed(t, "--version"); got != succeed(t, "version") || !regexp.MustCompile(`^ridewire \S+ \(store format 2, go`).MatchString(got) {
 		t.Errorf("got %q", got)
 	}
 	expectOutcome(t, 0, "__start_ridewire", "", "completion", "bash")

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,20 +24,14 @@ func newUserCommand() *cobra.Command {
 		Short: "Add and remove the users who may log in",
 		Long: `Add and remove the users who may log in.
 
-The users file holds SCRAM-SHA-256 verifiers, never passwords. A running server reads it at each login.`,
+The users file holds SCRAM-SHA-256 verifiers, never passwords. A running server follows its changes.`,
 		Example: `  ridewire user add planner --users ridewire.users
   ridewire user remove planner --users ridewire.users`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return usageErrorf("choose add or remove") },
 	}
 	command.AddCommand(
-		editingUsers(addUser, &cobra.Command{
-			Use:   "add NAME --users FILE",
-			Short: "Add a user, or change a password",
-			Long:  "Add a user, or change a password. It is asked for on a terminal, and otherwise read from standard input.",
-			Example: `  ridewire user add planner --users ridewire.users
-  ridewire user add metabase --users ridewire.users < password.txt`,
-		}),
+		newUserAddCommand(),
 		editingUsers(removeUser, &cobra.Command{
 			Use:     "remove NAME --users FILE",
 			Short:   "Remove a user; sessions already open go on",
@@ -43,6 +39,53 @@ The users file holds SCRAM-SHA-256 verifiers, never passwords. A running server 
 		}),
 	)
 	return command
+}
+
+func newUserAddCommand() *cobra.Command {
+	var only []string
+	var all bool
+	command := editingUsers(func(command *cobra.Command, file, name string) error {
+		change, err := rightsOf(only, command.Flags().Changed("only"), all)
+		if err != nil {
+			return err
+		}
+		return addUser(command, file, name, change)
+	}, &cobra.Command{
+		Use:   "add NAME --users FILE",
+		Short: "Add a user, or change a password or what a user may read",
+		Long: `Add a user, or change a password or what a user may read.
+
+The password is asked for on a terminal, and otherwise read from standard input. A user who exists keeps the same
+tables unless --only or --all is given. With either, an empty password keeps the old one.`,
+		Example: `  ridewire user add planner --users ridewire.users
+  ridewire user add metabase --users ridewire.users < password.txt
+  ridewire user add consultant --users ridewire.users --only public_od,stops`,
+	})
+	command.Flags().StringSliceVar(&only, "only", nil, "let the user read only these `TABLES` and views, with commas between")
+	command.Flags().BoolVar(&all, "all", false, "let the user read everything again")
+	return command
+}
+
+var tableName = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
+
+func rightsOf(only []string, restricted, all bool) (users.Change, error) {
+	change := users.Change{NewRights: restricted || all}
+	switch {
+	case restricted && all:
+		return change, usageErrorf("give --only or --all, not both")
+	case restricted && len(only) == 0:
+		return change, usageErrorf("--only needs the name of a table or view")
+	}
+	for _, written := range only {
+		name := strings.TrimPrefix(strings.ToLower(strings.TrimSpace(written)), "public.")
+		if !tableName.MatchString(name) {
+			return change, usageErrorf("--only: %q is not the name of a table or view", written)
+		}
+		if !slices.Contains(change.Only, name) {
+			change.Only = append(change.Only, name)
+		}
+	}
+	return change, nil
 }
 
 // editingUsers gives a command the argument and flag that add and remove share.
@@ -61,19 +104,24 @@ func editingUsers(edit func(command *cobra.Command, file, name string) error, co
 	return command
 }
 
-func addUser(command *cobra.Command, file, name string) error {
-	password, err := readPassword(command)
+func addUser(command *cobra.Command, file, name string, change users.Change) (err error) {
+	if change.Password, err = readPassword(command); err != nil {
+		return err
+	}
+	existed, err := users.Set(file, name, change)
 	if err != nil {
 		return err
 	}
-	existed, err := users.Add(file, name, password)
-	if err != nil {
-		return err
+	out := command.OutOrStdout()
+	if !existed {
+		fmt.Fprintf(out, "Added %s to %s.\n", name, file)
+	} else if change.Password != "" {
+		fmt.Fprintf(out, "Changed the password of %s in %s.\n", name, file)
 	}
-	if existed {
-		fmt.Fprintf(command.OutOrStdout(), "Changed the password of %s in %s.\n", name, file)
-	} else {
-		fmt.Fprintf(command.OutOrStdout(), "Added %s to %s.\n", name, file)
+	if change.Only != nil {
+		fmt.Fprintf(out, "%s may read only %s.\n", name, strings.Join(change.Only, ", "))
+	} else if change.NewRights {
+		fmt.Fprintf(out, "%s may read everything.\n", name)
 	}
 	return nil
 }

@@ -1,0 +1,95 @@
+package lookup
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"ridewire/ingest/internal/tabular"
+	"ridewire/internal/sql/sqltype"
+)
+
+// guess narrows down how a column is to be read: each value strikes out the readings that it does not fit, and the
+// first that is left wins. So a type is never chosen from a sample and then broken by a later row.
+type guess struct {
+	Column
+	field    tabular.Field
+	given    bool
+	readings []reading
+	seen     bool
+	// marked names the first value that has a comma or a point, and so depends on how numbers are written.
+	marked string
+}
+
+func newGuess(field tabular.Field, column Column) *guess {
+	g := &guess{Column: column, field: field, given: column.Type != nil}
+	switch {
+	case g.given:
+		g.readings = readingsOf(column.Type)
+	case strings.HasSuffix(column.Name, "_id") || strings.HasSuffix(column.Name, "_code"):
+	case slices.Contains(strings.Split(column.Name, "_"), "date"): // where 20250301, or a workbook's 45717, is one
+		g.readings = slices.Concat(readingsOf(sqltype.Date), guessedReadings())
+	default:
+		g.readings = guessedReadings()
+	}
+	return g
+}
+
+func (g *guess) see(row *tabular.Row) {
+	if len(g.readings) == 0 || g.given && len(g.readings) == 1 || tabular.IsMissing(row.Bytes(g.field)) {
+		return
+	}
+	g.seen = true
+	text, first := row.Text(g.field), g.readings[0]
+	if g.marked == "" && strings.ContainsAny(text, ",.") {
+		g.marked = row.Place() + ": " + row.Quote(g.field)
+	}
+	isCode := !g.given && len(text) > 1 && text[0] == '0' && text[1]-'0' <= 9
+	isSmall := len(text) <= 9 && strings.Trim(text, "0123456789") == ""
+	g.readings = slices.DeleteFunc(g.readings, func(r reading) bool {
+		if r.style != notNumber && (isCode || isSmall && !g.given) {
+			return isCode
+		}
+		_, err := r.read(row, g.field, text)
+		return err != nil && !errors.As(err, new(unsettled))
+	})
+	if g.given && len(g.readings) == 0 {
+		g.readings = []reading{first} // to name the value that does not fit
+	}
+}
+
+// settle chooses the type, unless the column's numbers could be read in two ways.
+func (g *guess) settle(table *tabular.Table) error {
+	if !g.given && (!g.seen || len(g.readings) == 0) {
+		g.readings = readingsOf(sqltype.Text)
+	}
+	find := func(style numberStyle) int {
+		return slices.IndexFunc(g.readings, func(r reading) bool { return r.style == style })
+	}
+	switch plain := find(plainNumber); {
+	case g.given || g.marked == "" || g.readings[0].style == notNumber:
+	case plain >= 0 && !table.HasSemicolons(): // 1.234 is taken at its word, unless semicolons hint at a thousand
+		g.readings = g.readings[plain:]
+	case find(decimalComma) >= 0 && (plain >= 0 || find(groupedByCommas) >= 0):
+		return fmt.Errorf("%s is ambiguous: give --type %s=bigint if the mark separates thousands, or --type %[2]s=numeric if decimals", g.marked, g.Name)
+	}
+	g.Type = g.readings[0].t
+	return nil
+}
+
+func (g *guess) value(row *tabular.Row) (sqltype.Value, error) {
+	text := row.Bytes(g.field)
+	// In text, NA may well be a name.
+	if len(text) == 0 || g.Type.Category != sqltype.Text.Category && tabular.IsMissing(text) {
+		return nil, nil
+	}
+	return g.readings[0].read(row, g.field, string(text))
+}
+
+func (g *guess) misfit(row *tabular.Row, cause error) error {
+	if errors.As(cause, new(unsettled)) {
+		return cause
+	}
+	return row.Errorf("%s does not fit the type %s: %w", row.Quote(g.field), g.Type, cause)
+}
