@@ -78,8 +78,13 @@ func (b *binder) read(table *catalog.Table) plan.Node {
 	case b.explaining:
 		return wholeTable(sealed(table))
 	}
-	// No condition or expression is moved under an OFFSET, so none of the user's sees a row that the view hides.
-	return &plan.Sort{Input: b.expand(table), Offset: plan.NewConst(sqltype.Int8, int64(0))}
+	return barrier(b.expand(table))
+}
+
+// barrier keeps the user's conditions and expressions from the rows that a view hides, where they could show them
+// through an error or set_config. Nothing may be moved under a LIMIT, by us or by DuckDB, and this one is never reached.
+func barrier(view plan.Node) plan.Node {
+	return &plan.Sort{Input: view, Limit: plan.NewConst(sqltype.Int8, int64(1<<60))}
 }
 
 func wholeTable(table *catalog.Table) plan.Node {
