@@ -12,11 +12,7 @@ import (
 type TableColumn = lookup.Column
 
 // Table is a file of any columns, with its values as package planner holds them.
-type Table struct {
-	Columns  []TableColumn
-	Rows     [][]any
-	Warnings []string
-}
+type Table = lookup.Table
 
 // ReadTable reads the one table in a file, of up to a million rows and 256 MB. It guesses the types that are not given.
 // Of the options it takes those about files: Stdin, Encoding, DateOrder, MaxUnpacked and TempDir.
@@ -32,9 +28,10 @@ func ReadTable(ctx context.Context, path string, options Options, given []TableC
 	if err != nil {
 		return nil, err
 	}
-	columns, rows, err := lookup.Read(ctx, file, given)
+	table, err := lookup.Read(ctx, file, given)
 	if err != nil {
 		return nil, err
 	}
-	return &Table{columns, rows, files.Warnings.Lines()}, nil
+	table.Warnings = append(table.Warnings, files.Warnings.Lines()...)
+	return table, nil
 }

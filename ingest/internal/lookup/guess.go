@@ -1,6 +1,7 @@
 package lookup
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,6 +21,9 @@ type guess struct {
 	seen     bool
 	// marked names the first value that has a comma or a point, and so depends on how numbers are written.
 	marked string
+	// numbers and others count the values, and other names the first that is not a number.
+	numbers, others int
+	other           string
 }
 
 func newGuess(field tabular.Field, column Column) *guess {
@@ -27,7 +31,7 @@ func newGuess(field tabular.Field, column Column) *guess {
 	switch {
 	case g.given:
 		g.readings = readingsOf(column.Type)
-	case strings.HasSuffix(column.Name, "_id") || strings.HasSuffix(column.Name, "_code"):
+	case g.isCode():
 	case slices.Contains(strings.Split(column.Name, "_"), "date"): // where 20250301, or a workbook's 45717, is one
 		g.readings = slices.Concat(readingsOf(sqltype.Date), guessedReadings())
 	default:
@@ -37,7 +41,11 @@ func newGuess(field tabular.Field, column Column) *guess {
 }
 
 func (g *guess) see(row *tabular.Row) {
-	if len(g.readings) == 0 || g.given && len(g.readings) == 1 || tabular.IsMissing(row.Bytes(g.field)) {
+	if tabular.IsMissing(row.Bytes(g.field)) {
+		return
+	}
+	g.tally(row)
+	if len(g.readings) == 0 || g.given && len(g.readings) == 1 {
 		return
 	}
 	g.seen = true
@@ -45,11 +53,11 @@ func (g *guess) see(row *tabular.Row) {
 	if g.marked == "" && strings.ContainsAny(text, ",.") {
 		g.marked = row.Place() + ": " + row.Quote(g.field)
 	}
-	isCode := !g.given && len(text) > 1 && text[0] == '0' && text[1]-'0' <= 9
+	padded := !g.given && len(text) > 1 && text[0] == '0' && text[1]-'0' <= 9
 	isSmall := len(text) <= 9 && strings.Trim(text, "0123456789") == ""
 	g.readings = slices.DeleteFunc(g.readings, func(r reading) bool {
-		if r.style != notNumber && (isCode || isSmall && !g.given) {
-			return isCode
+		if r.style != notNumber && (padded || isSmall && !g.given) {
+			return padded
 		}
 		_, err := r.read(row, g.field, text)
 		return err != nil && !errors.As(err, new(unsettled))
@@ -57,6 +65,29 @@ func (g *guess) see(row *tabular.Row) {
 	if g.given && len(g.readings) == 0 {
 		g.readings = []reading{first} // to name the value that does not fit
 	}
+}
+
+func (g *guess) tally(row *tabular.Row) {
+	if len(bytes.Trim(row.Bytes(g.field), "0123456789.,+-")) == 0 && bytes.ContainsAny(row.Bytes(g.field), "0123456789") {
+		g.numbers++
+		return
+	}
+	g.others++
+	if g.other == "" {
+		g.other = row.Place() + ": " + row.Quote(g.field)
+	}
+}
+
+// warning points out a stray value, such as a unit or a spreadsheet's error, that has made a column of numbers text.
+func (g *guess) warning() string {
+	if g.given || g.isCode() || g.Type != sqltype.Text || g.others == 0 || g.numbers < 4*g.others {
+		return ""
+	}
+	return g.other + " makes the column text, although most of its values are numbers or dates"
+}
+
+func (g *guess) isCode() bool {
+	return strings.HasSuffix(g.Name, "_id") || strings.HasSuffix(g.Name, "_code")
 }
 
 // settle chooses the type, unless the column's numbers could be read in two ways.

@@ -32,19 +32,26 @@ type Column struct {
 	Modifier int32
 }
 
+// Table is a file's columns and rows, and what looked wrong in them.
+type Table struct {
+	Columns  []Column
+	Rows     [][]sqltype.Value
+	Warnings []string
+}
+
 // Read returns the one table of a file. The types of the columns that are not given are guessed.
-func Read(ctx context.Context, file *tabular.File, given []Column) ([]Column, [][]sqltype.Value, error) {
+func Read(ctx context.Context, file *tabular.File, given []Column) (*Table, error) {
 	table, err := onlyTable(ctx, file)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	guesses, err := startGuesses(table, given)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", table.Name, err)
+		return nil, fmt.Errorf("%s: %w", table.Name, err)
 	}
 	count, err := countRows(ctx, table)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if err := table.Scan(ctx, func(row *tabular.Row) error {
 		for _, g := range guesses {
@@ -52,17 +59,30 @@ func Read(ctx context.Context, file *tabular.File, given []Column) ([]Column, []
 		}
 		return nil
 	}); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	columns := make([]Column, len(guesses))
-	for i, g := range guesses {
+	result := &Table{}
+	for _, g := range guesses {
 		if err := g.settle(table); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		columns[i] = g.Column
+		result.Columns = append(result.Columns, g.Column)
+		if warning := g.warning(); warning != "" {
+			result.Warnings = append(result.Warnings, warning)
+		}
 	}
-	rows, err := convert(ctx, table, guesses, count)
-	return columns, rows, err
+	if result.Rows, err = convert(ctx, table, guesses, count); err != nil {
+		return nil, err
+	}
+	if len(result.Rows) > 0 && slices.ContainsFunc(result.Rows[len(result.Rows)-1], isTotal) {
+		result.Warnings = append(result.Warnings, "the last row of "+table.Name+" looks like a total, and was kept as a row")
+	}
+	return result, nil
+}
+
+func isTotal(value sqltype.Value) bool {
+	text, _ := value.(string)
+	return slices.Contains([]string{"total", "totals", "grand total", "sum"}, strings.ToLower(strings.TrimSuffix(text, ":")))
 }
 
 func onlyTable(ctx context.Context, file *tabular.File) (*tabular.Table, error) {

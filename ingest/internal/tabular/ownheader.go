@@ -43,7 +43,8 @@ type earlyRecord struct {
 }
 
 // guessHeader tries each delimiter. Its header is the first record that is as wide as most are, which passes over
-// titles, and its score is how many records from there on fit under that. If none fits most, there is one column.
+// titles, and its score is how many records from there on fit under that, less those that do not. If none fits most,
+// there is one column.
 func (t *Table) guessHeader(start []byte) {
 	candidates, skipped := delimiters, int64(0)
 	if first, rest, _ := bytes.Cut(start, newline); len(rest) > 0 {
@@ -55,7 +56,7 @@ func (t *Table) guessHeader(start []byte) {
 	if records := earlyRecords(start, t.delimiter); len(records) > 0 {
 		t.Header, t.headerLines = records[0].cells, skipped+records[0].lastLine
 	}
-	best := 0
+	best := -1
 	for _, delimiter := range []byte(candidates) {
 		records := earlyRecords(start, delimiter)
 		usual := max(2, commonestWidth(records))
@@ -69,8 +70,9 @@ func (t *Table) guessHeader(start []byte) {
 				fitting++
 			}
 		}
-		if 2*fitting >= len(records) && (fitting > best || fitting == best && len(header.cells) > len(t.Header)) {
-			best, t.Header, t.delimiter, t.headerLines = fitting, header.cells, delimiter, skipped+header.lastLine
+		score := fitting - (len(records) - first - fitting)
+		if 2*fitting >= len(records) && (score > best || score == best && len(header.cells) > len(t.Header)) {
+			best, t.Header, t.delimiter, t.headerLines = score, header.cells, delimiter, skipped+header.lastLine
 		}
 	}
 }
