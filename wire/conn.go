@@ -11,6 +11,7 @@ import (
 	"net"
 	"os"
 	"runtime/debug"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -224,7 +225,7 @@ func (c *conn) report(active *session.Session, err error) {
 	}
 	c.server.metrics.Errors.WithLabelValues(string(failure.Code)).Inc()
 	level := slog.LevelDebug
-	if failure.Code == sqlerr.InternalError || failure.Code == sqlerr.DataCorrupted {
+	if slices.Contains([]sqlerr.Code{sqlerr.InternalError, sqlerr.DataCorrupted, sqlerr.IOError, sqlerr.DiskFull}, failure.Code) {
 		level = slog.LevelError
 	}
 	c.log.Log(context.Background(), level, "statement failed", "sqlstate", failure.Code, "error", failure.Message)

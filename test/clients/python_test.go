@@ -20,3 +20,10 @@ func TestPsqlODBC(t *testing.T) {
 		expectParts(t, run(t, interpreter, "testdata/odbc_checks.py", connection+options), "passed")
 	}
 }
+
+func TestPythonClients(t *testing.T) {
+	url := serveSmallCity(t).url()
+	for _, script := range []string{"asyncpg_checks.py", "pgcli_checks.py", "dataframe_checks.py"} {
+		t.Run(script, func(t *testing.T) { expectParts(t, run(t, installed(t, python), "testdata/"+script, url), "passed") })
+	}
+}

@@ -4,6 +4,8 @@ package names
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"ridewire/catalog/internal/relation"
 	"ridewire/internal/sql/sqltype"
@@ -72,22 +74,34 @@ func Qualified(schema, name string, env *sqltype.Env) string {
 
 // Split reads a list of identifiers, each in double quotes or else folded to lower case.
 func Split(text string, separator byte) (parts []string, ok bool) {
+	parts, rest := split(text, separator, func(r rune) bool { return unicode.IsSpace(r) || r == rune(separator) })
+	return parts, parts != nil && rest == ""
+}
+
+// Cut is Split for identifiers as SQL writes them, and returns what follows the last. Parts is nil if one is missing.
+func Cut(text string, separator byte) (parts []string, rest string) {
+	return split(text, separator, func(r rune) bool {
+		return r < utf8.RuneSelf && !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '$'
+	})
+}
+
+func split(text string, separator byte, endsName func(rune) bool) (parts []string, rest string) {
 	for {
-		var part string
-		if part, text, ok = identifier(strings.TrimSpace(text), separator); !ok {
-			return nil, false
+		part, rest, ok := identifier(strings.TrimSpace(text), endsName)
+		if !ok {
+			return nil, ""
 		}
-		parts, text = append(parts, part), strings.TrimSpace(text)
-		if text == "" || text[0] != separator {
-			return parts, text == ""
+		parts, rest = append(parts, part), strings.TrimSpace(rest)
+		if rest == "" || rest[0] != separator {
+			return parts, rest
 		}
-		text = text[1:]
+		text = rest[1:]
 	}
 }
 
-func identifier(text string, separator byte) (name, rest string, ok bool) {
+func identifier(text string, endsName func(rune) bool) (name, rest string, ok bool) {
 	if !strings.HasPrefix(text, `"`) {
-		end := strings.IndexAny(text+" ", " \t\r\n"+string(separator))
+		end := strings.IndexFunc(text+" ", endsName)
 		return strings.ToLower(text[:end]), text[end:], end > 0
 	}
 	for end := 1; end < len(text); end++ {

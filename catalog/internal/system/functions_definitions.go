@@ -7,6 +7,7 @@ import (
 
 	"ridewire/catalog/internal/names"
 	"ridewire/catalog/internal/relation"
+	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltext"
 	"ridewire/internal/sql/sqltype"
 )
@@ -21,6 +22,7 @@ func declareDefinitionFunctions() {
 		}
 		return strings.Join(types, ", ")
 	})
+	fallible("parse_ident", "text | text bool", sqltype.Text.Array, parseIdentifier)
 	function("obj_description", "oid | oid name", sqltype.Text, objectDescription)
 	function("col_description", "oid int4", sqltype.Text, func(c *call, args []value) value {
 		return columnDescription(In(c.Env).tableByOID(args[0].(int64)), args[1].(int64))
@@ -65,6 +67,15 @@ func formatType(_ *call, args []value) value {
 	default:
 		return names.FormatType(t, pick(modified, int32(modifier), -1))
 	}
+}
+
+// parseIdentifier lets other text follow the name unless it is strict, as it is by default.
+func parseIdentifier(_ *call, args []value) (value, error) {
+	parts, rest := names.Cut(args[0].(string), '.')
+	if parts == nil || rest != "" && (len(args) == 1 || args[1] == true) {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `string is not a valid identifier: "%s"`, args[0])
+	}
+	return array(parts...), nil
 }
 
 func objectDescription(c *call, args []value) value {
@@ -116,6 +127,7 @@ func declareAbsentFeatures() {
 	} {
 		function(f[0], f[1], sqltype.Text, always(nil))
 	}
+	function("pg_stat_get_numscans", "oid", sqltype.Int8, always(int64(0)))
 	function("pg_tablespace_location", "oid", sqltype.Text, always(""))
 	function("pg_relation_is_publishable", "regclass", sqltype.Bool, always(false))
 	function("pg_is_other_temp_schema", "oid", sqltype.Bool, always(false))

@@ -80,6 +80,15 @@ func declareArrayBounds() {
 	setReturning("generate_subscripts(anyarray, int4) int4", subscripts)
 }
 
+// NameByte is a subscript of a name, which counts its bytes from 0.
+var NameByte = unlisted("subscript(name, int4) char", func(c *Call, args []value) (value, error) {
+	name, i := args[0].(string), args[1].(int64)
+	if i < 0 || i >= int64(sqltype.Name.Len) {
+		return nil, nil
+	}
+	return sqltype.ParseBinary(sqltype.Char, []byte{(name + "\x00")[min(int(i), len(name))]}, c.Env)
+})
+
 func subscript(c *Call, args []value) (value, error) {
 	elements, i := args[0].([]value), args[1].(int64)-c.ArgTypes[0].FirstSubscript()
 	if i < 0 || i >= int64(len(elements)) {

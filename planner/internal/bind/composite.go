@@ -169,7 +169,8 @@ func (b *binder) field(row operand, name string, location int32) operand {
 }
 
 func (b *binder) subscript(s *scope, array operand, indices *pg.A_Indices, location int32) operand {
-	if array.Type.Elem == nil {
+	ofName := array.Type == sqltype.Name && !indices.IsSlice
+	if array.Type.Elem == nil && !ofName {
 		panic(b.errorAt(location, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", array.Type))
 	}
 	bound := func(node *pg.Node, omitted int32) *plan.Expr {
@@ -183,7 +184,9 @@ func (b *binder) subscript(s *scope, array operand, indices *pg.A_Indices, locat
 		return b.cast(o, sqltype.Int4)
 	}
 	e := &plan.Expr{Op: plan.Call, Func: sqlfunc.Subscript, Type: array.Type.Elem, Args: []*plan.Expr{array.Expr}}
-	if indices.IsSlice {
+	if ofName {
+		e.Func, e.Type = sqlfunc.NameByte, sqltype.Char
+	} else if indices.IsSlice {
 		e.Func, e.Type, e.Args = sqlfunc.Slice, array.Type.Elem.Array, append(e.Args, bound(indices.Lidx, math.MinInt32))
 	}
 	e.Args = append(e.Args, bound(indices.Uidx, math.MaxInt32))

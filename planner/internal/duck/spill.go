@@ -70,7 +70,8 @@ func (s *spillFolder) ensure() error {
 	}
 	_ = os.MkdirAll(s.path, 0o700)
 	var err error
-	if s.locked, err = lockOwnFolder(s.path); errors.Is(err, errNotOwn) {
+	s.locked, err = lockOwnFolder(s.path)
+	if errors.Is(err, errNotOwn) {
 		return spillFault(false)
 	}
 	return nil

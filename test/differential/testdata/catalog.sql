@@ -1,3 +1,5 @@
+SELECT n[0], n[1], n[2], n[4], n[64], n[-1] FROM (VALUES ('_é'::name)) v(n)
+SELECT acldefault(kind::"char", 4242)::text FROM unnest('{c,r,s,d,f,l,L,n,p,t,F,S,T}'::text[]) kind
 SELECT relname, relkind, relnatts, relhasindex, relhastriggers, relpersistence, relreplident, relispartition, relchecks, reltuples, amname FROM pg_class c JOIN pg_am a ON a.oid = relam WHERE relnamespace = 'public'::regnamespace
 SELECT attrelid::regclass::text, attname, attnum, format_type(atttypid, atttypmod), attlen, attbyval, attalign, attstorage, attcollation, attnotnull, atthasdef, attidentity, attisdropped, attacl FROM pg_attribute JOIN pg_class c ON c.oid = attrelid WHERE relnamespace = 2200 AND attnum > 0
 SELECT conname, contype, conrelid::regclass, confrelid::regclass, conindid::regclass, conkey, confkey, confupdtype, confmatchtype, convalidated, conpfeqop, pg_get_constraintdef(oid), pg_get_constraintdef(oid, true) FROM pg_constraint WHERE connamespace = 2200
@@ -30,3 +32,5 @@ SELECT has_table_privilege('stops', 'fly')
 SELECT has_table_privilege('nothing', 'select')
 SELECT has_column_privilege('stops', 'nothing', 'select')
 SELECT current_setting('nothing')
+SELECT parse_ident('a..b')
+SELECT parse_ident('f(int)')

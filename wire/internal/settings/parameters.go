@@ -48,7 +48,7 @@ var obeyed = []parameter{
 	{name: "default_transaction_read_only", initial: "on", check: boolean, description: "The mode that transactions start in."},
 	{name: "default_transaction_deferrable", initial: "off", check: boolean, description: "Whether transactions start as deferrable."},
 	{name: "transaction_isolation", perTransaction: true, check: isolation, description: "At every level a transaction sees one snapshot."},
-	{name: "transaction_read_only", perTransaction: true, check: boolean, description: "Writes are refused in either mode."},
+	{name: "transaction_read_only", perTransaction: true, check: boolean, description: "In either mode only temporary tables can be written."},
 	{name: "transaction_deferrable", perTransaction: true, check: boolean, description: "No transaction has to wait."},
 	{name: "bytea_output", initial: "hex", check: oneOf("hex", "escape"), description: "No value has the type bytea."},
 	{name: "xmloption", initial: "content", check: oneOf("content", "document"), description: "No value has the type xml."},

@@ -22,7 +22,8 @@ func TestMemoryIsSharedAndGivenBack(t *testing.T) {
 	if err := insert(); err != nil || s.Shared.Load() <= bare {
 		t.Fatalf("a row is not charged for: %v", err)
 	}
-	if s.RollBack(empty); s.Shared.Load() != bare {
+	s.RollBack(empty)
+	if s.Shared.Load() != bare {
 		t.Errorf("after a rollback, %d bytes for %d", s.Shared.Load(), bare)
 	}
 	s.Shared.Add(MaxServerBytes)
@@ -31,10 +32,12 @@ func TestMemoryIsSharedAndGivenBack(t *testing.T) {
 	}
 	s.Shared.Add(-MaxServerBytes)
 	s.DropAll()
-	if s.Free(empty); s.Shared.Load() != bare {
+	s.Free(empty)
+	if s.Shared.Load() != bare {
 		t.Error("a table that a cursor reads was freed")
 	}
-	if s.Free(); s.Shared.Load() != 0 {
+	s.Free()
+	if s.Shared.Load() != 0 {
 		t.Errorf("%d bytes are left", s.Shared.Load())
 	}
 }
