@@ -57,6 +57,10 @@ func TestTablesAndViews(t *testing.T) {
 	expectOutcome(t, 1, "does not exist", "", "query", store, "TABLE districts")
 }
 
+func TestQueryDoesNotWaitForRowsToCopyIn(t *testing.T) {
+	expectOutcome(t, 1, "cannot be fed here", "", "query", smallCityDir(t), "CREATE TEMP TABLE t (n int); COPY t FROM STDIN")
+}
+
 func TestADamagedTableIsReported(t *testing.T) {
 	store := smallCityDir(t)
 	expectOutcome(t, 0, "3 rows", districtsCSV, "table", "add", store, "districts", "-")

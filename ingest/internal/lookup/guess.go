@@ -18,7 +18,8 @@ type guess struct {
 	field    tabular.Field
 	given    bool
 	readings []reading
-	seen     bool
+	// known has the first texts of the column, each with its value once the type is settled. Most columns repeat a few.
+	known map[string]sqltype.Value
 	// marked names the first value that has a comma or a point, and so depends on how numbers are written.
 	marked string
 	// numbers and others count the values, and other names the first that is not a number.
@@ -26,8 +27,10 @@ type guess struct {
 	other           string
 }
 
+const maxKnown = 1 << 12
+
 func newGuess(field tabular.Field, column Column) *guess {
-	g := &guess{Column: column, field: field, given: column.Type != nil}
+	g := &guess{Column: column, field: field, given: column.Type != nil, known: map[string]sqltype.Value{}}
 	switch {
 	case g.given:
 		g.readings = readingsOf(column.Type)
@@ -45,11 +48,14 @@ func (g *guess) see(row *tabular.Row) {
 		return
 	}
 	g.tally(row)
-	if len(g.readings) == 0 || g.given && len(g.readings) == 1 {
+	_, known := g.known[string(row.Bytes(g.field))]
+	if known || len(g.readings) == 0 || g.given && len(g.readings) == 1 {
 		return
 	}
-	g.seen = true
 	text, first := row.Text(g.field), g.readings[0]
+	if len(g.known) < maxKnown {
+		g.known[text] = nil
+	}
 	if g.marked == "" && strings.ContainsAny(text, ",.") {
 		g.marked = row.Place() + ": " + row.Quote(g.field)
 	}
@@ -92,7 +98,7 @@ func (g *guess) isCode() bool {
 
 // settle chooses the type, unless the column's numbers could be read in two ways.
 func (g *guess) settle(table *tabular.Table) error {
-	if !g.given && (!g.seen || len(g.readings) == 0) {
+	if !g.given && (g.numbers+g.others == 0 || len(g.readings) == 0) {
 		g.readings = readingsOf(sqltype.Text)
 	}
 	find := func(style numberStyle) int {
@@ -115,7 +121,15 @@ func (g *guess) value(row *tabular.Row) (sqltype.Value, error) {
 	if len(text) == 0 || g.Type.Category != sqltype.Text.Category && tabular.IsMissing(text) {
 		return nil, nil
 	}
-	return g.readings[0].read(row, g.field, string(text))
+	value, known := g.known[string(text)]
+	if value != nil {
+		return value, nil
+	}
+	value, err := g.readings[0].read(row, g.field, string(text))
+	if known && err == nil {
+		g.known[string(text)] = value
+	}
+	return value, err
 }
 
 func (g *guess) misfit(row *tabular.Row, cause error) error {

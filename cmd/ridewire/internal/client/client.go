@@ -9,11 +9,13 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/lib/pq"
 
 	"ridewire/index"
+	"ridewire/internal/sql/sqltext"
 	"ridewire/wire"
 )
 
@@ -70,6 +72,9 @@ func (c *Client) Close() error { return errors.Join(c.db.Close(), c.stop()) }
 
 // Print runs one or more statements and prints the rows of each that returns some.
 func (c *Client) Print(ctx context.Context, w io.Writer, statements string, format Format) (err error) {
+	if awaitsData(statements) {
+		return errors.New(`COPY FROM STDIN cannot be fed here; use psql's \copy, or "ridewire table add"`)
+	}
 	rows, err := c.db.QueryContext(ctx, statements)
 	if err != nil {
 		return explain(err)
@@ -79,6 +84,15 @@ func (c *Client) Print(ctx context.Context, w io.Writer, statements string, form
 		err = printResult(w, rows, format)
 	}
 	return err
+}
+
+// awaitsData reports whether the server would wait for rows to copy in, while lib/pq waited for the server.
+func awaitsData(statements string) bool {
+	parsed, _ := sqltext.Parse(statements) // an error is the server's to report
+	return slices.ContainsFunc(parsed, func(statement *sqltext.Statement) bool {
+		stmt := statement.Node.GetCopyStmt()
+		return stmt.GetIsFrom() && stmt.GetFilename() == ""
+	})
 }
 
 func printResult(w io.Writer, rows *sql.Rows, format Format) error {
