@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,25 +32,45 @@ func readAnswer(rows *sql.Rows, err error) (answer, error) {
 	return result, errors.Join(err, rows.Err(), rows.Close())
 }
 
-// String writes equal values alike, whatever types their drivers gave them. Averages keep ten digits.
 func (a answer) String() string {
 	var text strings.Builder
 	for _, row := range a {
 		for _, value := range row {
-			if numeric, ok := value.([]byte); ok {
-				value, _ = strconv.ParseFloat(string(numeric), 64)
-			}
-			switch v := value.(type) {
-			case float64:
-				value = strconv.FormatFloat(v, 'g', 10, 64)
-			case time.Time:
-				value = v.Format(time.DateTime)
-			}
-			fmt.Fprint(&text, value, "\t")
+			fmt.Fprint(&text, plain(value), "\t")
 		}
 		text.WriteString("\n")
 	}
 	return text.String()
+}
+
+// plain returns a value as a float64, a text, a truth or nil, whatever type its driver gave it.
+func plain(value any) any {
+	switch v := value.(type) {
+	case int64:
+		return float64(v)
+	case time.Time:
+		return v.Format(time.DateTime)
+	case []byte: // a numeric, or an interval of under a day
+		var hours, minutes, seconds float64
+		if _, err := fmt.Sscanf(strings.TrimPrefix(string(v), "-"), "%f:%f:%f", &hours, &minutes, &seconds); err == nil {
+			return math.Copysign(hours*3600+minutes*60+seconds, float64(v[0])-'0')
+		}
+		if number, err := strconv.ParseFloat(string(v), 64); err == nil {
+			return number
+		}
+		return string(v)
+	default:
+		return value
+	}
+}
+
+// sameValue compares numbers to ten digits.
+func sameValue(a, b any) bool {
+	x, isNumber := plain(a).(float64)
+	if y, alsoNumber := plain(b).(float64); isNumber && alsoNumber {
+		return math.Abs(x-y) <= 1e-10*math.Abs(x)
+	}
+	return plain(a) == plain(b)
 }
 
 // trial is one engine's answers to a series of queries.
@@ -57,6 +78,7 @@ type trial struct {
 	engine  string
 	queries []string
 	answers []answer
+	first   time.Duration
 	times   []time.Duration // of all but the first query, which warms the caches
 }
 
@@ -67,12 +89,13 @@ func (b *bench) try(e engine, queries []string, atLeast int, budget time.Duratio
 		if len(t.times) >= atLeast && spent >= budget {
 			break
 		}
-		began := time.Now()
-		result, err := readAnswer(e.db.QueryContext(b.ctx, query))
+		result, elapsed, err := e.ask(query)
 		if err != nil {
 			return t, fmt.Errorf("%s: %s: %w", e.name, query, err)
 		}
-		if elapsed := time.Since(began); i > 0 {
+		if i == 0 {
+			t.first = elapsed
+		} else {
 			t.times, spent = append(t.times, elapsed), spent+elapsed
 		}
 		t.queries, t.answers = queries[:i+1], append(t.answers, result)
@@ -83,7 +106,7 @@ func (b *bench) try(e engine, queries []string, atLeast int, budget time.Duratio
 // agree compares the answers to the queries that both trials reached.
 func agree(a, b trial) error {
 	for i := range min(len(a.answers), len(b.answers)) {
-		if x, y := a.answers[i].String(), b.answers[i].String(); x != y {
+		if x, y := a.answers[i], b.answers[i]; !slices.EqualFunc(x, y, func(x, y []any) bool { return slices.EqualFunc(x, y, sameValue) }) {
 			return fmt.Errorf("the answers differ for %s\n%s:\n%.500s\n%s:\n%.500s", a.queries[i], a.engine, x, b.engine, y)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"io"
 	"log"
 	"os"
@@ -60,12 +61,15 @@ func newBench(ctx context.Context, o options) (*bench, error) {
 	return b, err
 }
 
-func (b *bench) stopAll() error {
+func (b *bench) stopAll() error { return b.stopFrom(0) }
+
+// stopFrom ends all but the first few things that were started.
+func (b *bench) stopFrom(first int) error {
 	var errs []error
-	for _, stop := range slices.Backward(b.stops) {
+	for _, stop := range slices.Backward(b.stops[first:]) {
 		errs = append(errs, stop())
 	}
-	b.stops = nil
+	b.stops = b.stops[:first]
 	return errors.Join(errs...)
 }
 
@@ -94,35 +98,52 @@ func (b *bench) simulate(d *dataset) error {
 // engine is a database that answers SQL.
 type engine struct {
 	name string
-	db   *sql.DB
-	url  string // empty if embedded
+	ask  func(sql string) (answer, time.Duration, error)
+	// Those that speak PostgreSQL's protocol have these too.
+	db  *sql.DB
+	url string
 }
 
-// engines are the three databases, each holding the month.
-type engines struct{ ridewire, duckDB, postgres engine }
-
-func (e engines) all() []engine { return []engine{e.ridewire, e.duckDB, e.postgres} }
+func (b *bench) overTheWire(name string, db *sql.DB, url string) engine {
+	return engine{name, func(query string) (answer, time.Duration, error) {
+		began := time.Now()
+		result, err := readAnswer(db.QueryContext(b.ctx, query))
+		return result, time.Since(began), err
+	}, db, url}
+}
 
 func (b *bench) duckDBFile() string { return filepath.Join(b.work, "peer.duckdb") }
 
-func (b *bench) startEngines() (e engines, err error) {
-	tables := peers.Tables(b.city.Schedule, b.city.Days(b.month.period))
-	loading := func(peer string) func(string) {
-		return func(table string) { log.Printf("loading %s into %s, for this and later runs", table, peer) }
-	}
-	if e.ridewire, err = b.serve(b.month); err != nil {
-		return e, err
-	}
-	duckDB, err := peers.OpenDuckDB(b.ctx, b.duckDBFile(), tables, loading("DuckDB"))
+func (b *bench) peerTables() []peers.Table {
+	return peers.Tables(b.city.Schedule, b.city.Days(b.month.period))
+}
+
+func loading(peer string) func(string) {
+	return func(table string) { log.Printf("loading %s into %s, for this and later runs", table, peer) }
+}
+
+func (b *bench) startDuckDB() (engine, error) {
+	duckDB, err := peers.StartDuckDB(b.ctx, b.python, b.duckDBFile(), b.peerTables(), loading("DuckDB"))
 	if err != nil {
-		return e, err
+		return engine{}, err
 	}
 	b.stops = append(b.stops, duckDB.Close)
-	postgres, err := peers.StartPostgres(b.ctx, filepath.Join(b.work, "postgres"), tables, loading("PostgreSQL"))
+	version, _, err := duckDB.Query(createSummaries() + "SELECT ltrim(version(), 'v')")
 	if err != nil {
-		return e, err
+		return engine{}, err
 	}
-	b.stops = append(b.stops, postgres.Close)
-	e.duckDB, e.postgres = engine{"DuckDB", duckDB, ""}, engine{"PostgreSQL", postgres.DB, postgres.URL}
-	return e, nil
+	return engine{name: fmt.Sprint("DuckDB ", version[0][0]), ask: func(query string) (answer, time.Duration, error) { return duckDB.Query(query) }}, nil
+}
+
+// startServers starts Ridewire and PostgreSQL, each holding the month.
+func (b *bench) startServers() (ridewire, postgres engine, err error) {
+	if ridewire, err = b.serve(b.month); err != nil {
+		return ridewire, postgres, err
+	}
+	server, err := peers.StartPostgres(b.ctx, filepath.Join(b.work, "postgres"), b.peerTables(), loading("PostgreSQL"))
+	if err != nil {
+		return ridewire, postgres, err
+	}
+	b.stops = append(b.stops, server.Close)
+	return ridewire, b.overTheWire("PostgreSQL", server.DB, server.URL), nil
 }

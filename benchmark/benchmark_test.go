@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/xml"
 	"math"
-	"math/big"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,11 +11,12 @@ import (
 	"time"
 
 	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testenv"
 )
 
 func TestASmallRunFillsThePage(t *testing.T) {
 	pgtest.Require(t)
-	o := options{root: "..", work: pgtest.TempDir(t), docs: t.TempDir(), workload: town}
+	o := options{root: "..", work: pgtest.TempDir(t), docs: t.TempDir(), workload: town, python: testenv.Python(t)}
 	original, err := os.ReadFile(filepath.Join(o.root, "docs", pageFile))
 	if err == nil {
 		err = os.WriteFile(filepath.Join(o.docs, pageFile), original, 0o600)
@@ -35,8 +35,8 @@ func TestASmallRunFillsThePage(t *testing.T) {
 	sections := strings.Split(printed.String(), "## ")[1:]
 	for _, section := range sections {
 		name, figures, _ := strings.Cut(section, "\n")
-		if !strings.Contains(string(page), name+" -->\n"+figures+"<!-- /") || !strings.Contains(figures, ": met") && !strings.Contains(figures, "missed") {
-			t.Errorf("the page lacks this, or it has no verdict:\n%s", section)
+		if !strings.Contains(string(page), name+" -->\n"+figures+"<!-- /") || !strings.Contains(figures, "|--:|") {
+			t.Errorf("the page lacks this, or it has no table:\n%s", section)
 		}
 	}
 	if len(sections) != len(parts) || strings.Contains(printed.String(), "NaN") || !strings.Contains(string(page), "## Method") {
@@ -54,7 +54,7 @@ func TestASmallRunFillsThePage(t *testing.T) {
 func TestAnswersAgreeByValueNotByDriverType(t *testing.T) {
 	one := func(values ...any) trial { return trial{queries: []string{"q"}, answers: []answer{{values}}} }
 	ours := one(int64(15_655_896), []byte("0.33333333333333333333"), []byte("2.0000"), "007", nil)
-	if err := agree(ours, one(big.NewInt(15_655_896), 1.0/3, 2.0, "007", nil)); err != nil {
+	if err := agree(ours, one(15_655_896.0, 1.0/3, 2.0, "007", nil)); err != nil {
 		t.Error(err)
 	}
 	for _, other := range []trial{
@@ -77,13 +77,12 @@ func TestTheQuickestOfRepeatedResultsCounts(t *testing.T) {
 	}
 }
 
-func TestFiguresAndVerdicts(t *testing.T) {
+func TestFigures(t *testing.T) {
 	var losses section
-	losses.losses([]comparison{{"won", 1, 2, 3}, {"lost", 6, 12, 2}})
+	losses.losses([]comparison{{race{name: "won", ridewire: 1, duckDB: 2}, 3}, {race{name: "lost", ridewire: 6, duckDB: 12}, 2}})
 	for got, want := range map[string]string{
 		duration(51234): "51.2 µs", duration(999_700): "1 ms", duration(1234 * time.Second): "1,234 s", size(69.5e6): "69.5 MB",
 		times(math.Round(geometricMean([]float64{2, 50}))): "10×", duration(median([]time.Duration{9, 1, 5, 3})): "4 ns",
-		atLeast(19.9, 20, times): "≥ 20×: **missed**", atMost(time.Second, time.Second, duration): "≤ 1 s: met",
 		losses.String(): "**Where a peer is faster:** lost (PostgreSQL, 3×).\n\n",
 	} {
 		if got != want {

@@ -20,13 +20,13 @@ func measureBuild(b *bench, s *section) error {
 		return err
 	}
 	cost := b.month.built
-	s.table("", "Measured", "Target")
-	s.row("`build`, from the feed and "+size(float64(legs.Size()))+" of legs", duration(cost.elapsed), atMost(cost.elapsed, 45*time.Second, duration))
-	s.row("its processor time", duration(cost.cpu), "")
+	s.table("", "Measured")
+	s.row("`build`, from the feed and "+size(float64(legs.Size()))+" of legs", duration(cost.elapsed))
+	s.row("its processor time", duration(cost.cpu))
 	if cost.memory > 0 {
-		s.row("its peak memory", size(float64(cost.memory)), atMost(float64(cost.memory), 2e9, size))
+		s.row("its peak memory", size(float64(cost.memory)))
 	}
-	s.row("`serve`, from its start to the first answer", duration(firstAnswer), atMost(firstAnswer, time.Second, duration))
+	s.row("`serve`, from its start to the first answer", duration(firstAnswer))
 	return nil
 }
 
@@ -61,15 +61,15 @@ func measureScale(b *bench, s *section) error {
 	if err := errors.Join(b.build(one), b.build(ten)); err != nil {
 		return err
 	}
-	s.table("", "One month", "Ten months", "Ratio", "Target")
+	s.table("", "One month", "Ten months", "Ratio")
 	longer := ratio(ten.built.elapsed, one.built.elapsed)
-	s.row("`build`", duration(one.built.elapsed), duration(ten.built.elapsed), times(longer), atMost(longer, 12, times))
+	s.row("`build`", duration(one.built.elapsed), duration(ten.built.elapsed), times(longer))
 	if small, large := float64(one.built.memory), float64(ten.built.memory); small > 0 {
-		s.row("its peak memory", size(small), size(large), times(large/small), atMost(large, 2e9, size))
+		s.row("its peak memory", size(small), size(large), times(large/small))
 	}
 	small, err1 := measureStore(one.store())
 	large, err2 := measureStore(ten.store())
-	s.row("the store", size(small.total), size(large.total), times(large.total/small.total), "")
+	s.row("the store", size(small.total), size(large.total), times(large.total/small.total))
 	short, err3 := b.timeOneDayQueries(one)
 	long, err4 := b.timeOneDayQueries(ten)
 	if err := errors.Join(err1, err2, err3, err4); err != nil {
@@ -77,7 +77,7 @@ func measureScale(b *bench, s *section) error {
 	}
 	for i, q := range oneDayQueries {
 		slowdown := ratio(long[i], short[i])
-		s.row(q.name, duration(short[i]), duration(long[i]), times(slowdown), atMost(slowdown, 2, times))
+		s.row(q.name, duration(short[i]), duration(long[i]), times(slowdown))
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Command benchmark measures Ridewire against DuckDB and PostgreSQL on a made-up city as large as Madrid.
-// It fails if the three disagree on an answer, and prints its figures as Markdown beside their targets.
+// It fails if the three disagree on an answer, and prints its figures as Markdown.
 // Run it from the project's root:
 //
 //	go run ./benchmark                    everything
@@ -31,6 +31,7 @@ type part struct {
 var parts = []part{
 	{"build", measureBuild},
 	{"size", measureSize},
+	{"wide", measureWide},
 	{"queries", measureQueries},
 	{"points", measurePoints},
 	{"stream", measureStream},
@@ -40,6 +41,7 @@ var parts = []part{
 
 type options struct {
 	root, work string
+	python     string // one with the package duckdb
 	parts      []string
 	only       string
 	docs       string // the folder whose page to update, if any
@@ -54,6 +56,7 @@ func main() {
 	}
 	o := options{root: ".", workload: madrid}
 	flag.StringVar(&o.work, "work", filepath.Join(os.TempDir(), "ridewire-benchmark"), "`folder` that keeps the data between runs (about 45 GB)")
+	flag.StringVar(&o.python, "python", "python3", "a Python `program` that has the package duckdb")
 	flag.StringVar(&o.only, "only", "", "run only the queries whose name contains this `text`")
 	chosen := flag.String("parts", strings.Join(names, ","), "the parts to run")
 	small := flag.Bool("small", false, "use a small town, to try the benchmark itself")

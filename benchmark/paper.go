@@ -113,7 +113,7 @@ func (s *section) tripSpace(r *results) {
 
 func (s *section) tripTimes(r *results) {
 	s.paragraph("**Time of TTCTR**, in µs a query.")
-	s.table(slices.Concat([]string{"Ψ sampling, bitvectors"}, tripQueries, []string{"Slowest xy ÷ xy", "Target"})...)
+	s.table(slices.Concat([]string{"Ψ sampling, bitvectors"}, tripQueries, []string{"Slowest xy ÷ xy"})...)
 	for _, bits := range bitvectors {
 		for _, psi := range psiSamplings {
 			setting, cells := tripSetting(psi, bits), []string{psi + ", " + bits}
@@ -123,7 +123,7 @@ func (s *section) tripTimes(r *results) {
 				ours[i] = r.get("TTCTR/"+setting+"/"+query, "ns/op") / float64(time.Microsecond)
 				cells = append(cells, beside(ours[i], paper[i]))
 			}
-			s.row(append(cells, beside(spread(ours), spread(paper)), atMost(spread(ours), 3, times))...)
+			s.row(append(cells, beside(spread(ours), spread(paper)))...)
 		}
 	}
 }

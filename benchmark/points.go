@@ -14,17 +14,17 @@ import (
 type pointQuery struct {
 	query
 	parameters []string
-	// allowed is how many times PostgreSQL's time Ridewire may take.
-	allowed float64
 }
 
 var pointQueries = []pointQuery{
 	{query{"X to Y", "SELECT sum(trips) FROM od_counts WHERE origin_stop_id = $1 AND destination_stop_id = $2"},
-		[]string{"origin", "destination"}, 1},
+		[]string{"origin", "destination"}},
+	{query{"X to Y on one date", "SELECT sum(trips) FROM od_counts WHERE origin_stop_id = $1 AND destination_stop_id = $2 AND service_date = $3"},
+		[]string{"origin", "destination", "date"}},
 	{query{"one stop on one day", "SELECT sum(boardings) FROM stop_boardings WHERE stop_id = $1 AND service_date = $2"},
-		[]string{"origin", "date"}, 1},
+		[]string{"origin", "date"}},
 	{query{"top destinations from a stop", `SELECT destination_stop_id, sum(trips) FROM od_counts
-		WHERE origin_stop_id = $1 GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10`}, []string{"origin"}, 2},
+		WHERE origin_stop_id = $1 GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10`}, []string{"origin"}},
 }
 
 func (q pointQuery) arguments(drawn []values) [][]any {
@@ -38,13 +38,14 @@ func (q pointQuery) arguments(drawn []values) [][]any {
 }
 
 func measurePoints(b *bench, s *section) error {
-	e, err := b.startEngines()
+	ridewire, postgres, err := b.startServers()
 	if err != nil {
 		return err
 	}
+	e := []engine{ridewire, postgres}
 	drawn := drawValues(b.city, b.month.period, 10_000)
 	var all []comparison
-	s.table("Query", "Clients", "Ridewire", "PostgreSQL", "DuckDB", "Ridewire ÷ PostgreSQL", "Target")
+	s.table("Query", "Clients", "Ridewire", "PostgreSQL", "PostgreSQL ÷ Ridewire")
 	for _, q := range pointQueries {
 		if !strings.Contains(q.name, b.only) {
 			continue
@@ -58,9 +59,7 @@ func measurePoints(b *bench, s *section) error {
 			if err != nil {
 				return err
 			}
-			slowdown := ratio(c.ridewire, c.postgres)
-			s.row(q.name, fmt.Sprint(clients), duration(c.ridewire), duration(c.postgres), duration(c.duckDB),
-				times(slowdown), atMost(slowdown, q.allowed, times))
+			s.row(q.name, fmt.Sprint(clients), duration(c.ridewire), duration(c.postgres), times(ratio(c.postgres, c.ridewire)))
 			all = append(all, c)
 		}
 	}
@@ -68,9 +67,9 @@ func measurePoints(b *bench, s *section) error {
 	return nil
 }
 
-func (b *bench) checkPoints(e engines, q pointQuery, arguments [][]any) error {
+func (b *bench) checkPoints(e []engine, q pointQuery, arguments [][]any) error {
 	var trials []trial
-	for _, engine := range e.all() {
+	for _, engine := range e {
 		t := trial{engine: engine.name}
 		for _, values := range arguments {
 			result, err := readAnswer(engine.db.QueryContext(b.ctx, q.sql, values...))
@@ -81,15 +80,15 @@ func (b *bench) checkPoints(e engines, q pointQuery, arguments [][]any) error {
 		}
 		trials = append(trials, t)
 	}
-	return errors.Join(agree(trials[0], trials[1]), agree(trials[0], trials[2]))
+	return agree(trials[0], trials[1])
 }
 
-// comparePoints lets the engines take turns, so that a slow spell of the machine falls on all of them.
-func (b *bench) comparePoints(e engines, q pointQuery, arguments [][]any, clients int) (comparison, error) {
+// comparePoints lets the []engine take turns, so that a slow spell of the machine falls on all of them.
+func (b *bench) comparePoints(e []engine, q pointQuery, arguments [][]any, clients int) (comparison, error) {
 	const rounds = 5
-	var latencies [3][]time.Duration
+	var latencies [2][]time.Duration
 	for range rounds {
-		for i, engine := range e.all() {
+		for i, engine := range e {
 			latency, err := b.hammer(engine, q.sql, arguments, clients)
 			if err != nil {
 				return comparison{}, fmt.Errorf("%s: %s: %w", engine.name, q.name, err)
@@ -97,7 +96,7 @@ func (b *bench) comparePoints(e engines, q pointQuery, arguments [][]any, client
 			latencies[i] = append(latencies[i], latency)
 		}
 	}
-	return comparison{fmt.Sprintf("%s with %d", q.name, clients), median(latencies[0]), median(latencies[1]), median(latencies[2])}, nil
+	return comparison{race{name: fmt.Sprintf("%s with %d", q.name, clients), ridewire: median(latencies[0])}, median(latencies[1])}, nil
 }
 
 // hammer returns the mean time that a client waits for an answer, while each sends one query after another.

@@ -124,10 +124,12 @@ func (b *bench) serve(d *dataset) (engine, error) {
 		return engine{}, err
 	}
 	b.stops = append(b.stops, p.stop)
-	e := engine{name: "Ridewire", url: "postgres://benchmark@" + address + "/ridewire?sslmode=disable"}
-	if e.db, err = sql.Open("postgres", e.url); err != nil {
-		return e, err
+	url := "postgres://benchmark@" + address + "/ridewire?sslmode=disable"
+	db, err := sql.Open("postgres", url)
+	if err != nil {
+		return engine{}, err
 	}
+	e := b.overTheWire("Ridewire", db, url)
 	b.stops = append(b.stops, e.db.Close)
 	for deadline := time.Now().Add(time.Minute); ; {
 		if err := e.db.PingContext(b.ctx); err == nil || time.Now().After(deadline) || !p.runsFor(2*time.Millisecond) {

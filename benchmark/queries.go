@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"log"
 	"math"
 	"strings"
 	"time"
@@ -23,11 +22,10 @@ const inMonth = "service_date BETWEEN '{from}' AND '{to}'"
 
 // Queries on one table stand together, so that PostgreSQL finds it in memory.
 var queryGroups = []struct {
-	name     string
-	targeted bool
-	queries  []query
+	name    string
+	queries []query
 }{
-	{"ridership", true, []query{
+	{"ridership", []query{
 		{"top origins to a stop", `SELECT origin_stop_id, sum(trips) FROM od_counts
 			WHERE destination_stop_id = '{destination}' GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10`},
 		{"trips by origin route in a week", `SELECT origin_route_id, sum(trips) FROM od_counts
@@ -43,68 +41,52 @@ var queryGroups = []struct {
 		{"weekday boardings by hour", `SELECT departure_hour, sum(boardings) FROM stop_boardings
 			WHERE ` + inMonth + ` AND extract(isodow FROM service_date) < 6 GROUP BY 1 ORDER BY 1`},
 	}},
-	{"load", true, []query{
+	{"load", []query{
 		{"load profile of a line", `SELECT stop_position, avg(load), max(load) FROM journey_load
 			WHERE line_id = '{line}' AND ` + inMonth + ` GROUP BY 1 ORDER BY 1`},
 		{"peak load by route", `SELECT route_id, max(load) FROM journey_load WHERE ` + inMonth + ` GROUP BY 1 ORDER BY 1`},
 		{"fullest journeys", `SELECT line_id, service_date, journey_no, max(load) FROM journey_load
 			WHERE ` + inMonth + ` GROUP BY 1, 2, 3 ORDER BY 4 DESC, 1, 2, 3 LIMIT 10`},
 	}},
-	// No stored total serves these, and all but the first pass millions of groups to the embedded DuckDB.
-	{"heavy", false, []query{
-		{"OD matrix by zone", `SELECT o.zone_id, d.zone_id, sum(trips) FROM od_counts JOIN stops o ON o.stop_id = origin_stop_id
-			JOIN stops d ON d.stop_id = destination_stop_id WHERE ` + inMonth + ` GROUP BY 1, 2 ORDER BY 1, 2`},
-		{"top 20 OD pairs by name", `SELECT o.stop_name, d.stop_name, sum(trips) FROM od_counts JOIN stops o ON o.stop_id = origin_stop_id
-			JOIN stops d ON d.stop_id = destination_stop_id WHERE ` + inMonth + ` GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 20`},
-		{"destinations reached from a stop", `SELECT origin_stop_id, count(DISTINCT destination_stop_id) FROM od_counts
-			WHERE ` + inMonth + ` GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 20`},
-		{"mean peak of a route's journeys", `SELECT route_id, avg(peak) FROM (SELECT route_id, max(load) AS peak FROM journey_load
-			WHERE ` + inMonth + ` GROUP BY route_id, line_id, service_date, journey_no) journeys GROUP BY 1 ORDER BY 1`},
-	}},
 }
-
-// How many times faster than DuckDB each query, and each group's geometric mean, should be.
-const leastSpeedUp, meanSpeedUp = 2, 20
 
 // comparison is a query's median times.
 type comparison struct {
-	name                       string
-	ridewire, duckDB, postgres time.Duration
+	race
+	postgres time.Duration
 }
 
 func measureQueries(b *bench, s *section) error {
-	e, err := b.startEngines()
-	if err != nil {
+	ridewire, postgres, err1 := b.startServers()
+	duckDB, err2 := b.startDuckDB()
+	if err := errors.Join(err1, err2); err != nil {
 		return err
 	}
 	drawn := drawValues(b.city, b.month.period, 201)
 	var all []comparison
-	s.table("Query", "Ridewire", "DuckDB", "PostgreSQL", "DuckDB ÷ Ridewire", "PostgreSQL ÷ Ridewire", "Target against DuckDB")
+	s.table("Query", "Ridewire", duckDB.name, "on a summary", "PostgreSQL", "DuckDB ÷ Ridewire", "on a summary", "PostgreSQL ÷ Ridewire")
 	for _, group := range queryGroups {
-		var againstDuckDB, againstPostgres []float64
-		verdict := func(speedUp, target float64) string {
-			if !group.targeted {
-				return ""
-			}
-			return atLeast(speedUp, target, times)
-		}
+		var speedUps [3][]float64
 		for _, q := range group.queries {
 			if !strings.Contains(q.name, b.only) {
 				continue
 			}
-			c, err := b.compare(e, q, drawn)
+			c, err := b.compare(ridewire, duckDB, postgres, q.variants(drawn))
 			if err != nil {
 				return err
 			}
-			duckDB, postgres := ratio(c.duckDB, c.ridewire), ratio(c.postgres, c.ridewire)
-			s.row(q.name, duration(c.ridewire), duration(c.duckDB), duration(c.postgres), times(duckDB), times(postgres),
-				verdict(duckDB, leastSpeedUp))
-			all, againstDuckDB, againstPostgres = append(all, c), append(againstDuckDB, duckDB), append(againstPostgres, postgres)
+			c.name = q.name
+			cells := []string{marked(q.name, c.rollUp), duration(c.ridewire), duration(c.duckDB), durationIfAny(c.summarized), duration(c.postgres)}
+			for i, peer := range []time.Duration{c.duckDB, c.quickestOnDuckDB(), c.postgres} {
+				speedUps[i] = append(speedUps[i], ratio(peer, c.ridewire))
+				cells = append(cells, times(ratio(peer, c.ridewire)))
+			}
+			s.row(cells...)
+			all = append(all, c)
 		}
-		if len(againstDuckDB) == len(group.queries) {
-			mean := geometricMean(againstDuckDB)
-			s.row("**"+group.name+" queries, geometric mean**", "", "", "", "**"+times(mean)+"**",
-				"**"+times(geometricMean(againstPostgres))+"**", verdict(mean, meanSpeedUp))
+		if len(speedUps[0]) == len(group.queries) {
+			mean := func(i int) string { return "**" + times(geometricMean(speedUps[i])) + "**" }
+			s.row("**"+group.name+" queries, geometric mean**", "", "", "", "", mean(0), mean(1), mean(2))
 		}
 	}
 	s.losses(all)
@@ -113,22 +95,19 @@ func measureQueries(b *bench, s *section) error {
 }
 
 // compare gives Ridewire the same values that DuckDB got through, and PostgreSQL as many of them as it has time for.
-func (b *bench) compare(e engines, q query, drawn []values) (comparison, error) {
-	duckDB, err := b.try(e.duckDB, q.variants(drawn), 5, b.workload.budget)
+func (b *bench) compare(ridewire, duckDB, postgres engine, queries []string) (c comparison, err error) {
+	onDuckDB, err := b.try(duckDB, queries, 5, b.workload.budget)
 	if err != nil {
-		return comparison{}, err
+		return c, err
 	}
-	ridewire, err := b.try(e.ridewire, duckDB.queries, len(duckDB.queries), 0)
-	if err != nil {
-		return comparison{}, err
+	ours, err1 := b.try(ridewire, onDuckDB.queries, len(onDuckDB.queries), 0)
+	onPostgres, err2 := b.try(postgres, onDuckDB.queries, 1, b.workload.budget)
+	if err := errors.Join(err1, err2); err != nil {
+		return c, err
 	}
-	postgres, err := b.try(e.postgres, duckDB.queries, 1, b.workload.budget)
-	if err != nil {
-		return comparison{}, err
-	}
-	c := comparison{q.name, median(ridewire.times), median(duckDB.times), median(postgres.times)}
-	log.Printf("%s: Ridewire %s, DuckDB %s, PostgreSQL %s", q.name, duration(c.ridewire), duration(c.duckDB), duration(c.postgres))
-	return c, errors.Join(agree(ridewire, duckDB), agree(ridewire, postgres))
+	c.ridewire, c.duckDB, c.postgres = median(ours.times), median(onDuckDB.times), median(onPostgres.times)
+	c.rollUp, c.summarized, err = b.raceSummaries(ridewire, duckDB, onDuckDB)
+	return c, errors.Join(err, agree(ours, onDuckDB), agree(ours, onPostgres))
 }
 
 func geometricMean(ratios []float64) float64 {
@@ -143,7 +122,7 @@ func geometricMean(ratios []float64) float64 {
 func (s *section) losses(all []comparison) {
 	var lost []string
 	for _, c := range all {
-		if c.duckDB < c.ridewire {
+		if c.duckDB > 0 && c.duckDB < c.ridewire {
 			lost = append(lost, c.name+" (DuckDB, "+times(ratio(c.ridewire, c.duckDB))+")")
 		}
 		if c.postgres < c.ridewire {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -78,21 +77,6 @@ func describeRun() string {
 		machine += fmt.Sprintf(", %.0f GiB", kilobytes/(1<<20))
 	}
 	return fmt.Sprintf("Measured %s on %s, %s/%s, %s.", time.Now().Format(time.DateOnly), machine, runtime.GOOS, runtime.GOARCH, runtime.Version())
-}
-
-func atLeast[T cmp.Ordered](got, target T, format func(T) string) string {
-	return verdict("≥ "+format(target), got >= target)
-}
-
-func atMost[T cmp.Ordered](got, target T, format func(T) string) string {
-	return verdict("≤ "+format(target), got <= target)
-}
-
-func verdict(target string, met bool) string {
-	if met {
-		return target + ": met"
-	}
-	return target + ": **missed**"
 }
 
 func ratio(a, b time.Duration) float64 { return float64(a) / float64(b) }

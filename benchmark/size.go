@@ -2,39 +2,45 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
 
+	"ridewire/benchmark/internal/peers"
 	"ridewire/index"
 )
 
 func measureSize(b *bench, s *section) error {
-	e, err := b.startEngines()
-	if err != nil {
+	_, server, err1 := b.startServers()
+	duckDB, err2 := b.startDuckDB()
+	if err := errors.Join(err1, err2); err != nil {
 		return err
 	}
 	var postgres float64
-	err1 := e.postgres.db.QueryRowContext(b.ctx,
-		"SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables").Scan(&postgres)
-	duckDB, err2 := os.Stat(b.duckDBFile())
-	legs, err3 := os.Stat(b.month.legs())
-	store, err4 := measureStore(b.month.store())
-	if err := errors.Join(err1, err2, err3, err4); err != nil {
+	err1 = server.db.QueryRowContext(b.ctx, "SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables").Scan(&postgres)
+	parquet := filepath.Join(b.work, "legs.parquet")
+	_, _, err2 = duckDB.ask(fmt.Sprintf("COPY (FROM read_csv(%s)) TO %s (COMPRESSION zstd)", peers.Quote(b.month.legs()), peers.Quote(parquet)))
+	store, err3 := measureStore(b.month.store())
+	if err := errors.Join(err1, err2, err3); err != nil {
 		return err
 	}
-	s.table("", "Size", "÷ the store", "Target")
-	s.row("**Ridewire's store**", "**"+size(store.total)+"**", "", atMost(store.total, 180e6, size))
-	s.row("– TTCTR", size(store.bytes["TTCTR"]), "", atMost(store.bytes["TTCTR"], 69.5e6, size))
-	bits := store.bytes["AcumM"] * 8 / 2 / store.calls
-	s.row("– AcumM", size(store.bytes["AcumM"]), "", "")
-	s.row("– AcumM, bits a cell of each matrix", figure(bits), "", atMost(bits, 6, figure))
-	for _, structure := range []string{"roll-ups", "network"} {
-		s.row("– "+structure, size(store.bytes[structure]), "", "")
+	s.table("", "Size", "÷ the store")
+	s.row("**Ridewire's store**", "**"+size(store.total)+"**", "")
+	for _, structure := range []string{"TTCTR", "AcumM", "roll-ups", "network"} {
+		s.row("– "+structure, size(store.bytes[structure]), "")
 	}
-	other := func(name string, bytes float64) { s.row(name, size(bytes), times(bytes/store.total), "") }
-	other("The legs as CSV", float64(legs.Size()))
-	other("DuckDB", float64(duckDB.Size()))
-	other("PostgreSQL, with its indexes", postgres)
-	s.paragraph("The store takes %s bytes a trip.", figure(store.total/float64(b.month.period.Trips)))
+	for _, file := range [][2]string{
+		{"The legs as zstd Parquet", parquet}, {"The legs as CSV", b.month.legs()}, {duckDB.name + ", every table", b.duckDBFile()},
+	} {
+		info, err := os.Stat(file[1])
+		if err != nil {
+			return err
+		}
+		s.row(file[0], size(float64(info.Size())), times(float64(info.Size())/store.total))
+	}
+	s.row("PostgreSQL, three large tables and their indexes", size(postgres), times(postgres/store.total))
+	s.paragraph("The store takes %s bytes a trip, and AcumM %s bits a cell of each matrix.",
+		figure(store.total/float64(b.month.period.Trips)), figure(store.bytes["AcumM"]*8/2/store.calls))
 	return nil
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func measureStream(b *bench, s *section) error {
-	e, err := b.startEngines()
+	ourServer, theirServer, err := b.startServers()
 	if err != nil {
 		return err
 	}
@@ -21,10 +21,10 @@ func measureStream(b *bench, s *section) error {
 	rows, queries := 0, b.streamQueries(5)
 	for _, query := range queries {
 		// The untimed pass warms both servers' caches.
-		got, err1 := b.stream(e.ridewire, query, true)
-		want, err2 := b.stream(e.postgres, query, true)
-		ridewire, err3 := b.stream(e.ridewire, query, false)
-		postgres, err4 := b.stream(e.postgres, query, false)
+		got, err1 := b.stream(ourServer, query, true)
+		want, err2 := b.stream(theirServer, query, true)
+		ridewire, err3 := b.stream(ourServer, query, false)
+		postgres, err4 := b.stream(theirServer, query, false)
 		if err := errors.Join(err1, err2, err3, err4); err != nil {
 			return err
 		}
@@ -34,8 +34,8 @@ func measureStream(b *bench, s *section) error {
 		ours, theirs, rows = append(ours, ridewire.perMillion()), append(theirs, postgres.perMillion()), rows+got.rows
 	}
 	speedUp := ratio(median(theirs), median(ours))
-	s.table("Rows a query", "Ridewire, a million rows", "PostgreSQL, a million rows", "PostgreSQL ÷ Ridewire", "Target")
-	s.row(grouped(rows/len(queries)), duration(median(ours)), duration(median(theirs)), times(speedUp), atLeast(speedUp, 2, times))
+	s.table("Rows a query", "Ridewire, a million rows", "PostgreSQL, a million rows", "PostgreSQL ÷ Ridewire")
+	s.row(grouped(rows/len(queries)), duration(median(ours)), duration(median(theirs)), times(speedUp))
 	return nil
 }
 

@@ -37,7 +37,7 @@ func drawValues(city *simulate.City, period simulate.Period, n int) []values {
 			line, lastLine := s.Lines[s.Runs[day.Journeys[first.Journey]].Line], s.Lines[s.Runs[day.Journeys[last.Journey]].Line]
 			v := values{
 				"origin": s.Stops[line.Stops[first.Boarding]].ID, "destination": s.Stops[lastLine.Stops[last.Alighting]].ID,
-				"line": line.ID, "date": day.Date.String(), "position": strconv.Itoa(1 + random.IntN(max(1, len(line.Stops)-9))),
+				"line": line.ID, "route": s.Routes[line.Route].ID, "date": day.Date.String(), "position": strconv.Itoa(1 + random.IntN(max(1, len(line.Stops)-9))),
 			}
 			v["from"], v["to"] = window(28 + random.IntN(4))
 			v["from26"], v["to26"] = window(26)

@@ -2,155 +2,111 @@ package peers
 
 import (
 	"context"
-	"database/sql"
-	"encoding/binary"
+	_ "embed"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
-	"unsafe"
-
-	duckdb "github.com/duckdb/duckdb-go-bindings"
-	_ "github.com/duckdb/duckdb-go/v2" // the driver that OpenDuckDB uses
-
-	"ridewire/internal/sql/sqltype"
+	"os/exec"
+	"strings"
+	"time"
 )
 
-// OpenDuckDB opens the database in a file with DuckDB's default settings, and first makes it if there is none.
-func OpenDuckDB(ctx context.Context, file string, tables []Table, loading func(table string)) (*sql.DB, error) {
+//go:embed duckdb_peer.py
+var duckDBProgram string
+
+// DuckDB is a Python process that runs DuckDB with its default resources. It answers one query at a time.
+type DuckDB struct {
+	process *exec.Cmd
+	queries io.WriteCloser
+	replies *json.Decoder
+}
+
+// likePostgres makes DuckDB read the benchmark's SQL as PostgreSQL does. DuckDB averages in floats, so its rounding
+// is nudged to put an exact half where a numeric goes.
+const likePostgres = `SET integer_division = true; SET default_null_order = 'nulls_last_on_asc_first_on_desc';
+	SET enable_progress_bar = false;
+	CREATE TEMP MACRO round(x) AS system.main.round(x * (1 + 1e-13)), (x, digits) AS system.main.round(x * (1 + 1e-13), digits);
+	CREATE TEMP MACRO sind(x) AS sin(radians(x)); CREATE TEMP MACRO cosd(x) AS cos(radians(x));
+	CREATE TEMP MACRO to_char(t, format) AS strftime(t, replace(replace(format, 'HH24', '%H'), 'MI', '%M'))`
+
+// StartDuckDB opens the database in a file with the duckdb package of a Python, and first makes it if there is none.
+func StartDuckDB(ctx context.Context, python, file string, tables []Table, loading func(table string)) (*DuckDB, error) {
 	if _, err := os.Stat(file); errors.Is(err, os.ErrNotExist) {
-		partial := file + "-part"
-		if err := errors.Join(os.RemoveAll(partial), os.RemoveAll(partial+".wal")); err != nil {
-			return nil, err
-		}
-		if err := createDuckDB(ctx, partial, tables, loading); err != nil {
+		if err := loadDuckDB(ctx, python, file, tables, loading); err != nil {
 			return nil, fmt.Errorf("loading DuckDB: %w", err)
 		}
-		if err := os.Rename(partial, file); err != nil {
-			return nil, err
-		}
 	}
-	return sql.Open("duckdb", file+"?access_mode=read_only")
+	return startDuckDB(ctx, python, file)
 }
 
-// createDuckDB uses the C interface, whose vectors fill many times faster than the driver's appender.
-func createDuckDB(ctx context.Context, file string, tables []Table, loading func(string)) error {
-	var (
-		database duckdb.Database
-		conn     duckdb.Connection
-		message  = "cannot connect"
-	)
-	defer duckdb.Close(&database)
-	defer duckdb.Disconnect(&conn)
-	if duckdb.OpenExt(file, &database, duckdb.Config{}, &message) == duckdb.StateError || duckdb.Connect(database, &conn) == duckdb.StateError {
-		return errors.New(message)
+func startDuckDB(ctx context.Context, python, file string) (*DuckDB, error) {
+	d := &DuckDB{process: exec.CommandContext(ctx, python, "-c", duckDBProgram, file)}
+	d.process.Stderr = os.Stderr
+	queries, err1 := d.process.StdinPipe()
+	replies, err2 := d.process.StdoutPipe()
+	if err := errors.Join(err1, err2, d.process.Start()); err != nil {
+		return nil, err
 	}
+	d.queries, d.replies = queries, json.NewDecoder(replies)
+	if _, _, err := d.Query(likePostgres); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s with the package duckdb: %w", python, err), d.Close())
+	}
+	return d, nil
+}
+
+// Query returns a query's rows, with every number as a float64, and the time that it took inside the process.
+func (d *DuckDB) Query(sql string) (rows [][]any, elapsed time.Duration, err error) {
+	var reply struct {
+		Rows        [][]any
+		Nanoseconds time.Duration
+		Error       string
+	}
+	if err := errors.Join(json.NewEncoder(d.queries).Encode(sql), d.replies.Decode(&reply)); err != nil {
+		return nil, 0, err
+	}
+	if reply.Error != "" {
+		return nil, 0, errors.New(reply.Error)
+	}
+	return reply.Rows, reply.Nanoseconds, nil
+}
+
+// Close ends the process.
+func (d *DuckDB) Close() error { return errors.Join(d.queries.Close(), d.process.Wait()) }
+
+// loadDuckDB has the peer copy the tables from a staging file, so that they are in its own newest storage.
+func loadDuckDB(ctx context.Context, python, file string, tables []Table, loading func(string)) error {
+	partial, staging := file+"-part", file+"-staging"
+	removeLeftovers := func() error {
+		return errors.Join(os.RemoveAll(partial), os.RemoveAll(partial+".wal"), os.RemoveAll(staging), os.RemoveAll(staging+".wal"))
+	}
+	if err := removeLeftovers(); err != nil {
+		return err
+	}
+	if err := stage(ctx, staging, tables, loading); err != nil {
+		return err
+	}
+	d, err := startDuckDB(ctx, python, partial)
+	if err != nil {
+		return err
+	}
+	script := "ATTACH " + Quote(staging) + " AS staging (READ_ONLY);"
 	for _, table := range tables {
-		loading(table.Name)
-		if err := execute(conn, "CREATE TABLE "+table.Definition()); err != nil {
-			return err
-		}
-		if err := appendRows(ctx, conn, table); err != nil {
-			return err
-		}
+		script += fmt.Sprintf("CREATE TABLE %s AS FROM staging.%[1]s;", table.Name)
 	}
-	return execute(conn, "CHECKPOINT")
-}
-
-func execute(conn duckdb.Connection, statement string) error {
-	var result duckdb.Result
-	defer duckdb.DestroyResult(&result)
-	if duckdb.Query(conn, statement, &result) == duckdb.StateError {
-		return errors.New(duckdb.ResultError(&result))
+	_, _, err = d.Query(script + transferCounts + "DETACH staging; CHECKPOINT")
+	if err := errors.Join(err, d.Close()); err != nil {
+		return err
 	}
-	return nil
+	return errors.Join(os.Rename(partial, file), removeLeftovers())
 }
 
-func appendRows(ctx context.Context, conn duckdb.Connection, table Table) error {
-	var appender duckdb.Appender
-	defer duckdb.AppenderDestroy(&appender)
-	failure := func() error { return errors.Join(ctx.Err(), errors.New(duckdb.AppenderError(appender))) }
-	if duckdb.AppenderCreate(conn, "", table.Name, &appender) == duckdb.StateError {
-		return failure()
-	}
-	c := newChunk(appender, len(table.Columns))
-	defer duckdb.DestroyDataChunk(&c.handle)
-	for row := range table.Stream {
-		for i, value := range row {
-			c.set(i, table.Columns[i].Type, value)
-		}
-		if c.rows++; c.rows == c.capacity && (!c.appendTo(appender) || ctx.Err() != nil) {
-			return failure()
-		}
-	}
-	if !c.appendTo(appender) || duckdb.AppenderClose(appender) == duckdb.StateError {
-		return failure()
-	}
-	return nil
-}
+const transferCounts = `CREATE TABLE transfer_counts AS
+	SELECT b.service_date, a.alighting_stop_id AS from_stop_id, b.boarding_stop_id AS to_stop_id, a.route_id AS from_route_id,
+		a.line_id AS from_line_id, b.route_id AS to_route_id, b.line_id AS to_line_id, b.journey_no AS to_journey_no,
+		b.departure_time, hour(b.departure_time)::integer AS departure_hour, count(*)::integer AS transfers
+	FROM trip_legs a JOIN trip_legs b ON b.trip_no = a.trip_no AND b.leg_no = a.leg_no + 1 GROUP BY ALL ORDER BY 2, 3, 1;`
 
-// chunk is a batch of rows in DuckDB's memory.
-type chunk struct {
-	handle         duckdb.DataChunk
-	data           []unsafe.Pointer
-	rows, capacity duckdb.IdxT
-}
-
-func newChunk(appender duckdb.Appender, columns int) *chunk {
-	types := make([]duckdb.LogicalType, columns)
-	for i := range types {
-		types[i] = duckdb.AppenderColumnType(appender, duckdb.IdxT(i))
-		defer duckdb.DestroyLogicalType(&types[i])
-	}
-	c := &chunk{handle: duckdb.CreateDataChunk(types), data: make([]unsafe.Pointer, columns), capacity: duckdb.VectorSize()}
-	c.reset()
-	return c
-}
-
-func (c *chunk) reset() {
-	duckdb.DataChunkReset(c.handle)
-	c.rows = 0
-	for i := range c.data {
-		c.data[i] = duckdb.VectorGetData(c.vector(i))
-	}
-}
-
-func (c *chunk) vector(column int) duckdb.Vector {
-	return duckdb.DataChunkGetVector(c.handle, duckdb.IdxT(column))
-}
-
-func (c *chunk) appendTo(appender duckdb.Appender) bool {
-	defer c.reset()
-	duckdb.DataChunkSetSize(c.handle, c.rows)
-	return duckdb.AppendDataChunk(appender, c.handle) != duckdb.StateError
-}
-
-// inlineString is a duckdb_string_t that holds its own text: a length, then up to 12 bytes.
-type inlineString [16]byte
-
-func (c *chunk) set(column int, t *sqltype.Type, value sqltype.Value) {
-	switch value := value.(type) {
-	case nil:
-		duckdb.VectorEnsureValidityWritable(c.vector(column))
-		duckdb.ValiditySetRowInvalid(duckdb.VectorGetValidity(c.vector(column)), c.rows)
-	case string:
-		var inline inlineString
-		binary.NativeEndian.PutUint32(inline[:], uint32(len(value)))
-		if copy(inline[4:], value) == len(value) {
-			store(c, column, inline)
-		} else {
-			duckdb.VectorAssignStringElement(c.vector(column), c.rows, value)
-		}
-	case float64:
-		store(c, column, value)
-	case int64:
-		if t.Len == 4 {
-			store(c, column, int32(value))
-		} else {
-			store(c, column, value)
-		}
-	}
-}
-
-func store[T any](c *chunk, column int, value T) {
-	unsafe.Slice((*T)(c.data[column]), c.capacity)[c.rows] = value
-}
+// Quote returns a text as a SQL literal.
+func Quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

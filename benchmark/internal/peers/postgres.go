@@ -25,18 +25,22 @@ var postgresSettings = []string{
 // postgresIndexes cover the point queries, and find a line's rows in the others.
 var postgresIndexes = map[string][]string{
 	"stops":          {"(stop_id)"},
-	"od_counts":      {"(origin_stop_id, destination_stop_id) INCLUDE (trips)", "(destination_stop_id, origin_stop_id) INCLUDE (trips)"},
+	"od_counts":      {"(origin_stop_id, destination_stop_id, service_date) INCLUDE (trips)", "(destination_stop_id, origin_stop_id) INCLUDE (trips)"},
 	"stop_boardings": {"(line_id, service_date)", "(stop_id, service_date) INCLUDE (boardings)"},
 	"journey_load":   {"(line_id, service_date)"},
 }
 
 // StartPostgres starts a server on the data in dir, and loads the tables that it does not hold yet.
+// It takes only those that it has indexes for, as the others are not asked of it.
 func StartPostgres(ctx context.Context, dir string, tables []Table, loading func(table string)) (*pgtest.Server, error) {
 	server, err := pgtest.Launch(pgtest.Options{Dir: dir, Settings: postgresSettings})
 	if err != nil {
 		return nil, err
 	}
 	for _, table := range tables {
+		if postgresIndexes[table.Name] == nil {
+			continue
+		}
 		var exists bool
 		err := server.DB.QueryRowContext(ctx, "SELECT to_regclass($1) IS NOT NULL", table.Name).Scan(&exists)
 		if err == nil && !exists {

@@ -19,7 +19,8 @@ type Table struct {
 }
 
 // Tables returns the tables of a city that has legs and no counts. It calls days once, when rows are first
-// needed. od_counts is sorted by origin and destination, and the vehicle tables by line, date and journey.
+// needed. od_counts is sorted by origin and destination, trip_legs by date and trip, and the vehicle tables by line,
+// date and journey.
 func Tables(schedule *transit.Schedule, days iter.Seq[*transit.Day]) []Table {
 	c := &city{Schedule: schedule, source: days}
 	for _, stop := range schedule.Stops {
@@ -30,10 +31,13 @@ func Tables(schedule *transit.Schedule, days iter.Seq[*transit.Day]) []Table {
 	}
 	network := reference.Tables(schedule, nil)
 	var tables []Table
-	for _, name := range []string{"stops", "routes", "lines"} {
+	for _, name := range []string{"stops", "routes", "lines", "line_stops"} {
 		tables = append(tables, Table{network[name], slices.Values(network[name].Rows)})
 	}
 	return append(tables,
+		Table{lineSegments, c.lineSegments},
+		Table{network["journeys"], c.journeyRows},
+		Table{network["trip_legs"], c.tripLegs},
 		Table{network["od_counts"], c.odCounts},
 		Table{network["stop_boardings"], c.stopBoardings},
 		Table{network["journey_load"], c.journeyLoad})
@@ -127,6 +131,55 @@ func (j *journey) count(legs []transit.Leg) {
 	for _, leg := range legs {
 		j.boardings[leg.Boarding]++
 		j.alightings[leg.Alighting]++
+	}
+}
+
+// lineSegments leaves out the geometry, which no query of the benchmark reads.
+var lineSegments = reference.Table{Name: "line_segments", Columns: []reference.Column{
+	{Name: "line_id", Type: sqltype.Text}, {Name: "stop_position", Type: sqltype.Int4}, {Name: "stop_id", Type: sqltype.Text},
+	{Name: "next_stop_id", Type: sqltype.Text}, {Name: "meters", Type: sqltype.Float8},
+}}
+
+func (c *city) lineSegments(yield func([]sqltype.Value) bool) {
+	for i, line := range c.Lines {
+		hops := line.Hops
+		if hops == nil {
+			hops = c.StraightHops(&line)
+		}
+		for at, hop := range hops {
+			if !yield([]sqltype.Value{c.lineIDs[i], int64(at + 1), c.stopIDs[line.Stops[at]], c.stopIDs[line.Stops[at+1]], hop.Meters}) {
+				return
+			}
+		}
+	}
+}
+
+func (c *city) journeyRows(yield func([]sqltype.Value) bool) {
+	for j := range c.journeys {
+		time, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[0])
+		if !yield(append(j.row, time, hour)) {
+			return
+		}
+	}
+}
+
+func (c *city) tripLegs(yield func([]sqltype.Value) bool) {
+	tripNo, row := int64(0), []sqltype.Value(nil)
+	for _, d := range c.allDays() {
+		for trip := range d.TripEnds {
+			tripNo++
+			for i, leg := range d.Trip(trip) {
+				run := &c.Runs[d.Journeys[leg.Journey]]
+				stops, profile := c.Lines[run.Line].Stops, &c.Profiles[run.Profile]
+				departure, _ := d.timeAndHour(run.Start + profile.Departures[leg.Boarding])
+				arrival, _ := d.timeAndHour(run.Start + profile.Arrivals[leg.Alighting])
+				row = append(row[:0], tripNo, int64(i+1), d.date, c.routeIDs[run.Line], c.lineIDs[run.Line], int64(d.numbers[leg.Journey]), run.GTFSTripID,
+					int64(leg.Boarding+1), c.stopIDs[stops[leg.Boarding]], departure, int64(leg.Alighting+1), c.stopIDs[stops[leg.Alighting]], arrival)
+				if !yield(row) {
+					return
+				}
+			}
+		}
 	}
 }
 

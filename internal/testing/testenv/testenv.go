@@ -3,8 +3,10 @@
 package testenv
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"testing"
 )
 
@@ -29,4 +31,23 @@ func Missing(t testing.TB, name string) {
 	} else {
 		t.Skipf("%s is not installed", name)
 	}
+}
+
+// Installed returns the path of a file, or ends the test. A relative one is in the folder of .ci/install-clients.
+func Installed(t testing.TB, path string) string {
+	t.Helper()
+	if !filepath.IsAbs(path) {
+		cache := cmp.Or(os.Getenv("XDG_CACHE_HOME"), filepath.Join(os.Getenv("HOME"), ".cache"))
+		path = filepath.Join(cmp.Or(os.Getenv("RIDEWIRE_TOOLS"), filepath.Join(cache, "ridewire", "tools")), path)
+	}
+	if _, err := os.Stat(path); err != nil {
+		Missing(t, path)
+	}
+	return path
+}
+
+// Python returns the Python that has the packages of .ci/requirements.txt, or ends the test.
+func Python(t testing.TB) string {
+	t.Helper()
+	return Installed(t, "venv/bin/python")
 }
