@@ -12,6 +12,12 @@ import (
 // Scan hands a query's result to emit, in batches and on one goroutine at a time, until emit returns false.
 // It adds the operations that it ran to stats, which may be nil.
 func (s *Snapshot) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, emit func(*scan.Batch) bool) error {
+	return s.ScanEach(ctx, query, stats, func() collect.Emit { return emit })
+}
+
+// ScanEach is Scan with an emit for each goroutine that hands on batches, which a Concurrent query lets run at once.
+// It calls newEmit on the caller's goroutine.
+func (s *Snapshot) ScanEach(ctx context.Context, query *scan.Query, stats *scan.Stats, newEmit func() func(*scan.Batch) bool) error {
 	if s.closed {
 		return errClosed
 	}
@@ -21,7 +27,7 @@ func (s *Snapshot) Scan(ctx context.Context, query *scan.Query, stats *scan.Stat
 		stats = &w.unwanted
 	}
 	w.narrowToTop(query, stats)
-	collector := collect.New(query, &s.bounds[query.Table], emit)
+	collector := collect.New(query, newEmit)
 	defer collector.Close()
 	for i := 0; i < len(w.shares) && !collector.Stopped(); i++ {
 		share := &w.shares[i]

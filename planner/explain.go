@@ -107,7 +107,7 @@ func (r *run) explain(query *Query, emit direct.Emit) error {
 	r.explaining = true
 	options, start, rows := query.explain, time.Now(), 0
 	if !options.analyze {
-		r.plan(query.plan, false)
+		r.plan(query.plan, r.firstTry())
 	} else if err := r.execute(query.plan, func([]sqltype.Value) error {
 		rows++
 		return nil

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"ridewire/index"
-	"ridewire/internal/scan"
+	"ridewire/internal/groups"
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
@@ -26,45 +26,48 @@ type run struct {
 	steps      []explain.Step // when explaining: the parts computed while planning, then the query
 }
 
-// plan pushes a normalized plan down. With spill, it leaves large sorts and aggregates to DuckDB.
-func (r *run) plan(node plan.Node, spill bool) explain.Step {
+// plan pushes a normalized plan down, for an executor.
+func (r *run) plan(node plan.Node, x direct.Executor) explain.Step {
 	planner := pushdown.Planner{
-		Context: r.executor.Context, Snapshot: r.executor.Snapshot, Params: r.params, Compute: r.compute,
-		Off: r.pushdown == "off", Eager: r.pushdown == "eager", Spill: spill, Counted: r.explaining,
+		Context: x.Context, Snapshot: x.Snapshot, Params: r.params, Compute: r.compute,
+		Off: r.pushdown == "off", Eager: r.pushdown == "eager", Spill: x.SpillGroups, Counted: r.explaining,
 	}
-	node = planner.Plan(node)
-	step := explain.Step{Plan: node, InGo: direct.CanRun(node, !spill)}
+	step := explain.Step{Plan: planner.Plan(node)}
+	step.InGo = r.explaining && x.CanRun(step.Plan, !x.SpillSorts)
 	if r.explaining {
 		r.steps = append(r.steps, step)
 	}
 	return step
 }
 
+// firstTry returns the executor that keeps in memory all that it can. With pushdown off DuckDB aggregates, which makes
+// it a second opinion on that too.
+func (r *run) firstTry() direct.Executor {
+	x := r.executor
+	x.Delegate, x.SpillGroups = r.database.Run, r.pushdown == "off"
+	return x
+}
+
 // execute plans and runs a normalized plan. Whether groups or a sort fit in memory shows only on trying.
 func (r *run) execute(node plan.Node, emit direct.Emit) error {
 	started, earlierSteps := false, len(r.steps)
-	err := r.runStep(r.plan(node, false), func(row []sqltype.Value) error {
+	noting := func(row []sqltype.Value) error {
 		started = true
 		return emit(row)
-	})
-	switch {
-	case errors.Is(err, index.ErrDamaged):
-		return sqlerr.New(sqlerr.DataCorrupted, "%s", err)
-	case !errors.Is(err, scan.ErrTooManyGroups) && !errors.Is(err, direct.ErrSortTooLarge):
-		return err
-	case started:
-		return sqlerr.New(sqlerr.OutOfMemory, "%s", err).WithHint("Run the parts of this query one by one.")
-	default:
-		r.steps = r.steps[:earlierSteps]
-		return r.runStep(r.plan(node, true), emit)
 	}
-}
-
-func (r *run) runStep(step explain.Step, emit direct.Emit) error {
-	if step.InGo {
-		return r.executor.Run(step.Plan, emit)
+	for x := r.firstTry(); ; r.steps = r.steps[:earlierSteps] {
+		err := x.Run(r.plan(node, x).Plan, noting)
+		tooMany, tooLong := errors.Is(err, groups.ErrTooMany), errors.Is(err, direct.ErrSortTooLarge)
+		switch {
+		case errors.Is(err, index.ErrDamaged):
+			return sqlerr.New(sqlerr.DataCorrupted, "%s", err)
+		case !tooMany && !tooLong:
+			return err
+		case started || tooMany && x.SpillGroups || tooLong && x.SpillSorts:
+			return sqlerr.New(sqlerr.OutOfMemory, "%s", err).WithHint("Run the parts of this query one by one.")
+		}
+		x.SpillGroups, x.SpillSorts = x.SpillGroups || tooMany, true
 	}
-	return r.database.Run(r.executor, step.Plan, emit)
 }
 
 var errTooManyRows = errors.New("too many rows")

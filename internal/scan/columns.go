@@ -143,8 +143,8 @@ var columnFacts = withAttributes([ColumnCount]facts{
 	TimeOfDay:     {coding: Number, names: everywhere(hidden)},
 
 	NextStop:   {coding: StopID, names: names{JourneyLoad: "next_stop_id"}},
-	Boardings:  {coding: Number, names: names{StopBoardings: "boardings"}},
-	Alightings: {coding: Number, names: names{StopBoardings: "alightings"}},
+	Boardings:  {coding: Number, names: names{StopBoardings: "boardings", JourneyLoad: hidden}},
+	Alightings: {coding: Number, names: names{StopBoardings: "alightings", JourneyLoad: hidden}},
 	Load:       {coding: Number, names: names{JourneyLoad: "load"}},
 
 	AlightingStop:     {coding: StopID, names: names{}.inTrips("alighting_stop_id", "destination_stop_id", "from_stop_id")},

@@ -2,10 +2,7 @@
 // the index evaluates them, so neither knows the other's insides.
 package scan
 
-import (
-	"errors"
-	"sync/atomic"
-)
+import "sync/atomic"
 
 // Query asks for a table's rows, or for the table aggregated down to some keys.
 type Query struct {
@@ -23,6 +20,11 @@ type Query struct {
 	Partial bool
 	// Top lets the index leave out groups. It is never set with Partial.
 	Top *Top
+	// Whole asks for plain rows in runs: those of a trip, or of a journey, together in one batch and in order.
+	// Such a query has at most one box.
+	Whole bool
+	// Concurrent says that the consumer takes batches from several goroutines at once, and reads them all.
+	Concurrent bool
 }
 
 // Box keeps the rows that meet all its conditions. It names a column at most once.
@@ -39,12 +41,13 @@ type Key struct {
 	Column Column
 	// Bucket, when above 1, rounds a time column down to a multiple of so many seconds. It divides 86400.
 	Bucket int64
-	// StandIns, which only a Partial query may have, replace the key's values before rows are grouped.
-	StandIns *StandIns
+	// Representatives, which only a Partial query may have, replace the key's values before rows are grouped.
+	Representatives *Representatives
 }
 
-// StandIns has a code in place of each value that a key can take: Codes[0] for First, and so on, a bucket apart.
-type StandIns struct {
+// Representatives has, for each value of a key, one value of those that the consumer cannot tell from it:
+// Codes[0] for First, and so on, a bucket apart.
+type Representatives struct {
 	First int64
 	Codes []int64
 	Kinds int // how many different Codes there are
@@ -82,11 +85,8 @@ type Batch struct {
 	Columns [][]int64
 }
 
-// BatchSize is the most rows in a Batch.
+// BatchSize is the most rows in a Batch, but for one of Whole runs.
 const BatchSize = 2048
-
-// ErrTooManyGroups is returned, before any row, when a query without Partial has more groups than fit in memory.
-var ErrTooManyGroups = errors.New("too many groups to hold in memory")
 
 // Operation is a kind of work on the index's structures.
 type Operation uint8
@@ -101,13 +101,14 @@ const (
 	BlockRead // a block of an accumulated matrix, decoded or searched
 	RollUpRead
 	ScheduleRead
+	DecodedRead // a leg from the cache of decoded ones
 	OperationCount
 )
 
 func (o Operation) String() string {
 	return [...]string{
 		"CSA pattern search", "CSA Ψ step", "wavelet range count", "wavelet access",
-		"AcumM countRange", "AcumM block read", "roll-up read", "schedule read",
+		"AcumM countRange", "AcumM block read", "roll-up read", "schedule read", "decoded leg read",
 	}[o]
 }
 

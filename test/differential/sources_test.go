@@ -60,6 +60,9 @@ func (g *generator) from(nesting int) source {
 	if first.has("line_id") && first.has("journey_no") && g.chance(12) {
 		s = g.joinFacts(s, alias, first)
 	}
+	if g.chance(25) {
+		s = g.withinRuns()
+	}
 	for range oneOf(g, 0, 0, 0, 1, 1, 2) {
 		s = g.joinSmall(s)
 	}

@@ -3,7 +3,7 @@
 // A segment's scan writes batches in its own codes to sinks, one for each of its goroutines. A Collector
 // translates them to the snapshot's codes, and passes rows on or merges the parts of groups.
 //
-//	c := collect.New(query, bounds, emit)
+//	c := collect.New(query, newEmit)
 //	defer c.Close()
 //	for each segment {
 //		c.Enter(codes, segment)
@@ -11,13 +11,17 @@
 //	}
 //	err := c.Finish()
 //
-// Collectors and their tables are pooled, so a small query allocates nothing here.
+// Collectors are pooled, so a small query allocates next to nothing here.
 package collect
 
 import (
+	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 
+	"ridewire/internal/groups"
+	"ridewire/internal/parallel"
 	"ridewire/internal/scan"
 )
 
@@ -25,43 +29,45 @@ import (
 // Add returns false when the scan should stop. It neither changes nor keeps the batch.
 type Sink = interface{ Add(*scan.Batch) bool }
 
+// Emit takes a batch of the result, and returns false to stop the scan.
+type Emit = func(*scan.Batch) bool
+
 // Bounds covers each column's values in the snapshot's codes, Null aside.
 type Bounds [scan.ColumnCount]scan.Range
 
 // Collector gathers the result of one query.
 type Collector struct {
-	query  *scan.Query
-	emit   func(*scan.Batch) bool
-	codes  *Codes
-	source Source
-	coder  coder
+	query   *scan.Query
+	newEmit func() Emit
+	codes   *Codes
+	source  Source
 
 	// sinks[:active] have taken part in this query, and sinks[:given] in the current segment.
 	sinks         []*sink
 	active, given int
 
-	memory                    share
-	groupBytes, partialGroups int
-	finished                  bool
-	stopped, overflowed       atomic.Bool
-
-	emitting sync.Mutex
-	inEmit   bool
+	groups              groups.Aggregation
+	functions           []groups.Function
+	finished            bool
+	stopped, overflowed atomic.Bool
+	emitting            sync.Mutex // unless the query is Concurrent
 }
 
 var idle = sync.Pool{New: func() any { return new(Collector) }}
 
-// New returns a Collector that hands the query's result to emit, on one goroutine at a time, until that returns false.
-func New(query *scan.Query, bounds *Bounds, emit func(*scan.Batch) bool) *Collector {
+var functions = [...]groups.Function{scan.Count: groups.Sum, scan.Sum: groups.Sum, scan.Min: groups.Min, scan.Max: groups.Max}
+
+// New returns a Collector that calls newEmit for each goroutine that hands on some of the result. Unless the query
+// is Concurrent, those take turns.
+func New(query *scan.Query, newEmit func() Emit) *Collector {
 	c := idle.Get().(*Collector)
-	c.query, c.emit, c.active, c.finished, c.memory.budget = query, emit, 0, false, &processBudget
+	c.query, c.newEmit, c.active, c.finished, c.functions = query, newEmit, 0, false, c.functions[:0]
 	c.stopped.Store(false)
 	c.overflowed.Store(false)
-	if query.Grouped {
-		c.coder.reset(query.Keys, bounds)
-		c.groupBytes = bytesPerGroup(len(query.Keys) + len(query.Measures))
-		c.partialGroups = partialGroupBytes / c.groupBytes
+	for _, measure := range query.Measures {
+		c.functions = append(c.functions, functions[measure.Function])
 	}
+	c.groups.Reset(groups.Layout{Keys: len(query.Keys), Measures: c.functions, Null: scan.Null})
 	return c
 }
 
@@ -74,155 +80,164 @@ func (c *Collector) Enter(codes *Codes, source Source) { c.codes, c.source, c.gi
 
 // NewSink returns a sink for one goroutine. Only the goroutine that called Enter may call it.
 func (c *Collector) NewSink() Sink {
+	s := c.nextSink()
+	switch {
+	case !c.query.Grouped || s.worker != nil:
+	case c.query.Partial:
+		s.worker = c.groups.NewPartialWorker(s.sendEarly)
+	default:
+		s.worker = c.groups.NewWorker()
+	}
+	// Whole groups leave only at the end, and perhaps on fewer goroutines.
+	if s.emit == nil && (!c.query.Grouped || c.query.Partial) {
+		s.emit = c.newEmit()
+	}
+	return s
+}
+
+func (c *Collector) nextSink() *sink {
 	if c.given == len(c.sinks) {
 		c.sinks = append(c.sinks, &sink{Collector: c})
 	}
-	s := c.sinks[c.given]
-	if c.given++; c.given > c.active {
-		c.active++
-		if c.query.Grouped {
-			s.groups.reset(&c.coder, c.query)
-			s.paidGroups, s.mostGroups = 0, c.partialGroups
-		}
-	}
-	return s
+	c.given++
+	c.active = max(c.active, c.given)
+	return c.sinks[c.given-1]
 }
 
 // Stopped reports whether nothing more is wanted.
 func (c *Collector) Stopped() bool { return c.stopped.Load() }
 
-// EmitPanicked reports, after a panic, whether it came from emit.
-func (c *Collector) EmitPanicked() bool { return c.inEmit }
+// EmitPanicked reports, after a panic, whether it came from an Emit.
+func (c *Collector) EmitPanicked() bool {
+	return slices.ContainsFunc(c.sinks[:c.active], func(s *sink) bool { return s.inEmit })
+}
 
 // Finish hands on the groups. A scan that fails leaves it out.
-func (c *Collector) Finish() error {
-	if c.query.Grouped && c.active > 0 && !c.Stopped() {
-		c.mergeAndSend()
+func (c *Collector) Finish() (err error) {
+	if c.query.Grouped && !c.Stopped() {
+		goroutines := 1
+		if c.query.Concurrent {
+			goroutines = parallel.MostWorkers()
+		}
+		c.given = 0
+		err = c.groups.Drain(goroutines, func() groups.Rows {
+			s := c.nextSink()
+			if s.emit == nil {
+				s.emit = c.newEmit()
+			}
+			return s.send
+		})
 	}
-	if c.finished = true; c.overflowed.Load() {
-		return scan.ErrTooManyGroups
+	c.finished = true
+	if c.overflowed.Load() || errors.Is(err, groups.ErrTooMany) {
+		return groups.ErrTooMany
 	}
 	return nil
 }
 
 // Close ends the Collector's use. Only one that has finished is fit to use again.
 func (c *Collector) Close() {
-	if c.memory.giveBack(); !c.finished {
+	c.groups.Close()
+	if !c.finished {
 		return
 	}
 	for _, s := range c.sinks[:c.active] {
-		s.release()
+		clear(s.chunk[:cap(s.chunk)])
+		s.worker, s.emit, s.out = nil, nil, scan.Batch{}
 	}
-	c.query, c.emit, c.codes, c.source = nil, nil, nil, nil
+	c.query, c.newEmit, c.codes, c.source = nil, nil, nil, nil
 	idle.Put(c)
-}
-
-func (c *Collector) mergeAndSend() {
-	largest := c.sinks[0]
-	for _, s := range c.sinks[1:c.active] {
-		if s.groups.count > largest.groups.count {
-			largest = s
-		}
-	}
-	for _, s := range c.sinks[:c.active] {
-		if s != largest {
-			s.eachChunk(s.groups.columns, s.groups.count, func(batch *scan.Batch) bool {
-				largest.groups.add(batch)
-				return true
-			})
-		}
-	}
-	if top := c.query.Top; top != nil {
-		largest.groups.keepTop(len(c.query.Keys)+top.Measure, top.N)
-	}
-	largest.eachChunk(largest.groups.columns, largest.groups.count, c.send)
-}
-
-// sendEarly hands on rows while their segment is still being read.
-func (c *Collector) sendEarly(batch *scan.Batch) bool {
-	if c.source.Check() != nil {
-		c.stopped.Store(true)
-	}
-	return c.send(batch)
-}
-
-func (c *Collector) send(batch *scan.Batch) bool {
-	c.emitting.Lock()
-	defer c.emitting.Unlock()
-	if c.Stopped() || c.inEmit {
-		return false
-	}
-	c.inEmit = true
-	more := c.emit(batch)
-	c.inEmit = false
-	if !more {
-		c.stopped.Store(true)
-	}
-	return more
 }
 
 // sink is one goroutine's share of a Collector.
 type sink struct {
 	*Collector
-	groups groups
-	// paidGroups is the most that it has held. With Partial, it hands them on at mostGroups.
-	paidGroups, mostGroups int
-	chunk                  scan.Batch
-	buffers                []*[scan.BatchSize]int64 // for translated keys
+	worker *groups.Worker
+	emit   Emit
+	inEmit bool
+
+	chunk      [][]int64
+	translated [][]int64 // a buffer for each key
+	out        scan.Batch
 }
 
+var errStopped = errors.New("stopped")
+
 func (s *sink) Add(batch *scan.Batch) bool {
-	s.eachChunk(batch.Columns, batch.Len, func(chunk *scan.Batch) bool {
-		if s.translate(chunk); !s.query.Grouped {
-			return s.sendEarly(chunk)
+	size := scan.BatchSize
+	if s.query.Whole {
+		size = batch.Len
+	}
+	for start := 0; start < batch.Len && !s.Stopped(); start += size {
+		end := min(start+size, batch.Len)
+		s.chunk = s.chunk[:0]
+		for _, column := range batch.Columns {
+			s.chunk = append(s.chunk, column[start:end])
 		}
-		return s.group(chunk)
-	})
-	if s.query.Partial && s.query.Grouped && s.groups.count >= s.mostGroups {
-		s.eachChunk(s.groups.columns, s.groups.count, s.sendEarly)
-		s.groups.empty()
+		s.translate(s.chunk)
+		take := s.sendEarly
+		if s.query.Grouped {
+			take = s.worker.Add
+		}
+		if errors.Is(take(s.chunk, end-start), groups.ErrTooMany) {
+			s.overflowed.Store(true)
+			s.stopped.Store(true)
+		}
 	}
 	return !s.Stopped()
 }
 
-// eachChunk cuts columns into batches of the size that consumers are promised.
-func (s *sink) eachChunk(columns [][]int64, rows int, do func(*scan.Batch) bool) {
-	for start := 0; start < rows; start += scan.BatchSize {
-		end := min(start+scan.BatchSize, rows)
-		s.chunk.Len, s.chunk.Columns = end-start, s.chunk.Columns[:0]
-		for _, column := range columns {
-			s.chunk.Columns = append(s.chunk.Columns, column[start:end])
-		}
-		if !do(&s.chunk) {
-			return
-		}
+// sendEarly hands on rows while their segment is still being read.
+func (s *sink) sendEarly(columns [][]int64, rows int) error {
+	if s.source.Check() != nil {
+		s.stopped.Store(true)
 	}
+	return s.send(columns, rows)
 }
 
-func (s *sink) translate(chunk *scan.Batch) {
-	used := 0
+func (s *sink) send(columns [][]int64, rows int) error {
+	if !s.query.Concurrent {
+		s.emitting.Lock()
+		defer s.emitting.Unlock()
+	}
+	if s.Stopped() {
+		return errStopped
+	}
+	more := false
+	defer func() { // also after a panic, so that no other goroutine enters the consumer
+		if !more {
+			s.stopped.Store(true)
+		}
+	}()
+	s.out, s.inEmit = scan.Batch{Len: rows, Columns: columns}, true
+	more = s.emit(&s.out)
+	s.inEmit = false
+	return nil
+}
+
+func (s *sink) translate(columns [][]int64) {
+	for len(s.translated) < len(s.query.Keys) {
+		s.translated = append(s.translated, nil)
+	}
 	for i, key := range s.query.Keys {
 		differ := s.codes.differ(key.Column)
-		if !differ && key.StandIns == nil {
+		if !differ && key.Representatives == nil {
 			continue
 		}
-		if used == len(s.buffers) {
-			s.buffers = append(s.buffers, new([scan.BatchSize]int64))
-		}
-		translated := s.buffers[used][:chunk.Len]
+		s.translated[i] = slices.Grow(s.translated[i][:0], len(columns[i]))[:len(columns[i])]
 		if differ {
-			s.codes.global(translated, chunk.Columns[i], key.Column)
-			chunk.Columns[i] = translated
+			s.codes.global(s.translated[i], columns[i], key.Column)
+			columns[i] = s.translated[i]
 		}
-		if key.StandIns != nil {
-			replaceByStandIns(translated, chunk.Columns[i], key)
+		if key.Representatives != nil {
+			represent(s.translated[i], columns[i], key)
+			columns[i] = s.translated[i]
 		}
-		chunk.Columns[i], used = translated, used+1
 	}
 }
 
-func replaceByStandIns(dst, values []int64, key scan.Key) {
-	first, codes := key.StandIns.First, key.StandIns.Codes
+func represent(dst, values []int64, key scan.Key) {
+	first, codes := key.Representatives.First, key.Representatives.Codes
 	for i, value := range values {
 		place := value - first
 		if key.Bucket > 1 {
@@ -230,24 +245,4 @@ func replaceByStandIns(dst, values []int64, key scan.Key) {
 		}
 		dst[i] = codes[place]
 	}
-}
-
-func (s *sink) group(chunk *scan.Batch) bool {
-	s.groups.add(chunk)
-	unpaid := s.groups.count - s.paidGroups
-	s.paidGroups = max(s.paidGroups, s.groups.count)
-	switch {
-	case unpaid <= 0 || s.memory.grow(int64(unpaid*s.groupBytes)):
-	case s.query.Partial:
-		s.mostGroups = min(s.mostGroups, s.groups.count)
-	default:
-		s.overflowed.Store(true)
-		s.stopped.Store(true)
-	}
-	return !s.Stopped()
-}
-
-func (s *sink) release() {
-	clear(s.chunk.Columns[:cap(s.chunk.Columns)])
-	s.groups.release()
 }

@@ -2,8 +2,6 @@ package collect
 
 import (
 	"errors"
-	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -31,14 +29,6 @@ func keysOf(columns ...scan.Column) (keys []scan.Key) {
 		keys = append(keys, scan.Key{Column: column})
 	}
 	return keys
-}
-
-func (s shape) bounds() *Bounds {
-	bounds := new(Bounds)
-	for _, key := range s.keys {
-		bounds[key.Column] = scan.Range{First: -7, Last: s.width}
-	}
-	return bounds
 }
 
 func (s shape) batch(random *rand.Rand, rows, measures int) *scan.Batch {
@@ -97,12 +87,13 @@ func TestResultsAreThoseOfSortingAndMerging(t *testing.T) {
 			"rows":    {Keys: s.keys},
 			"groups":  {Keys: s.keys, Measures: everyMeasure, Grouped: true},
 			"partial": {Keys: s.keys, Measures: everyMeasure[1:3], Grouped: true, Partial: true},
-			"top":     {Keys: s.keys, Measures: everyMeasure, Grouped: true, Top: &scan.Top{Measure: 1, N: 40}},
+			"at once": {Keys: s.keys, Measures: everyMeasure, Grouped: true, Concurrent: true},
 		} {
 			var got, want scantest.Result
-			c := New(query, s.bounds(), func(batch *scan.Batch) bool { return batch.Len <= scan.BatchSize && got.Add(batch) })
+			c := New(query, func() Emit {
+				return func(batch *scan.Batch) bool { return batch.Len <= scan.BatchSize && got.Add(batch) }
+			})
 			defer c.Close()
-			c.partialGroups = 500
 			collectRandom(c, s, &want)
 			err, emitted := c.Finish(), len(got.Rows)
 			if rows := want.Finish(query); err != nil || !scantest.Equal(got.Finish(query), rows) || !query.Partial && emitted != len(rows) {
@@ -112,69 +103,9 @@ func TestResultsAreThoseOfSortingAndMerging(t *testing.T) {
 	}
 }
 
-func TestKeysWhoseHashesCollideStayApart(t *testing.T) {
-	var g groups
-	g.reset(&coder{size: hashed}, &scan.Query{Keys: keysOf(scan.Stop), Measures: everyMeasure[:1]}) // hashes no key
-	g.add(&scan.Batch{Len: 3, Columns: [][]int64{{5, 6, 5}, {1, 10, 100}}})
-	g.add(&scan.Batch{Len: 2, Columns: [][]int64{{7, 6}, {2, 20}}})
-	if want := [][]int64{{5, 6, 7}, {101, 30, 2}}; !scantest.Equal(g.columns, want) {
-		t.Errorf("got %v, want %v", g.columns, want)
-	}
-}
-
-func TestTooManyGroupsFailBeforeAnyRow(t *testing.T) {
-	var got scantest.Result
-	s := shapes["hashed"]
-	c := New(&scan.Query{Keys: s.keys, Grouped: true}, s.bounds(), got.Add)
-	defer c.Close()
-	c.memory.budget = &budget{shared: 50_000}
-	collectRandom(c, s, new(scantest.Result))
-	if err := c.Finish(); !errors.Is(err, scan.ErrTooManyGroups) || len(got.Rows) > 0 {
-		t.Errorf("got %d rows and error %v", len(got.Rows), err)
-	}
-}
-
-func TestQueriesShareOneBudget(t *testing.T) {
-	s, shared := shapes["hashed"], &budget{shared: math.MaxInt64}
-	start := func(partial bool) (c *Collector, got, want *scantest.Result) {
-		got, want = new(scantest.Result), new(scantest.Result)
-		c = New(&scan.Query{Keys: s.keys, Grouped: true, Partial: partial}, s.bounds(), got.Add)
-		c.memory.budget = shared
-		collectRandom(c, s, want)
-		return c, got, want
-	}
-	first, _, _ := start(false)
-	shared.shared = shared.held.Load()
-	whole, _, _ := start(false)
-	if err := whole.Finish(); !errors.Is(err, scan.ErrTooManyGroups) {
-		t.Errorf("beside a query that holds the budget, got %v", err)
-	}
-	whole.Close()
-	partial, got, want := start(true)
-	early := len(got.Rows)
-	if err := partial.Finish(); err != nil || early == 0 || !scantest.Equal(got.Finish(partial.query), want.Finish(partial.query)) {
-		t.Errorf("a partial query should hand on its groups early, and lose none: %d early, error %v", early, err)
-	}
-	partial.Close()
-	if first.Close(); shared.held.Load() != 0 {
-		t.Errorf("%d bytes are still held", shared.held.Load())
-	}
-}
-
-func TestAValueOutsideItsBoundsIsNeverGrouped(t *testing.T) {
-	c := New(&scan.Query{Keys: keysOf(scan.Stop), Grouped: true}, &Bounds{scan.Stop: {Last: 9}}, nil)
-	c.Enter(new(Codes), new(source))
-	defer func() {
-		if recover() == nil {
-			t.Error("the row was accepted")
-		}
-	}()
-	c.NewSink().Add(&scan.Batch{Len: 1, Columns: [][]int64{{10}}})
-}
-
 func TestRowsGetTheSnapshotsCodesUntilTheSourceIsDamaged(t *testing.T) {
 	var got scantest.Result
-	c, segment := New(&scan.Query{Keys: keysOf(scan.NextStop, scan.Line, scan.TripNo)}, nil, got.Add), new(source)
+	c, segment := New(&scan.Query{Keys: keysOf(scan.NextStop, scan.Line, scan.TripNo)}, func() Emit { return got.Add }), new(source)
 	c.Enter(&Codes{Stops: Mapping{2, 5, 6}, FirstTripNo: 100}, segment)
 	same := []int64{2, 0}
 	sink, batch := c.NewSink(), &scan.Batch{Len: 2, Columns: [][]int64{same, same, same}}
@@ -205,33 +136,5 @@ func TestLocalBoxes(t *testing.T) {
 		if possible != (c.want != nil) || possible && !slices.Equal(local[0].In, c.want) || !slices.Equal(box[0].In, c.in) {
 			t.Errorf("%v became %v, want %v", c.in, local, c.want)
 		}
-	}
-}
-
-func BenchmarkGrouping(b *testing.B) {
-	for _, c := range []struct {
-		name string
-		shape
-		rows int
-	}{
-		{"point", shape{keysOf(scan.Stop, scan.Line), 10, 11000}, 4},
-		{"dense", shape{keysOf(scan.Stop), 11000, 11000}, 1 << 20},
-		{"hashed", shape{keysOf(scan.Stop, scan.AlightingStop), 2000, 11000}, 1 << 22},
-	} {
-		b.Run(fmt.Sprintf("%s/rows=%d", c.name, c.rows), func(b *testing.B) {
-			query := &scan.Query{Keys: c.keys, Measures: everyMeasure[1:2], Grouped: true}
-			batch, bounds, codes, segment := c.batch(rand.New(rand.NewPCG(1, 1)), c.rows, 1), c.bounds(), new(Codes), new(source)
-			b.ReportAllocs()
-			for b.Loop() {
-				collector := New(query, bounds, func(*scan.Batch) bool { return true })
-				collector.Enter(codes, segment)
-				collector.NewSink().Add(batch)
-				if err := collector.Finish(); err != nil {
-					b.Fatal(err)
-				}
-				collector.Close()
-			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.rows), "ns/row")
-		})
 	}
 }

@@ -2,6 +2,7 @@ package trips
 
 import (
 	"ridewire/index/internal/network"
+	"ridewire/index/internal/succinct/bitvector"
 	"ridewire/index/internal/trips/ttctr"
 	"ridewire/internal/scan"
 )
@@ -26,10 +27,8 @@ func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Re
 			dst[i] = int64(n.Trip(run))
 		}
 	case scan.ArrivalTime:
-		for i := range dst {
-			run, position := r.Run(i)
-			dst[i] = n.Midnight(int(r.Day[i])) + n.Arrival(run, position+int(r.Alighting[i]-r.Boarding[i]))
-		}
+		r.FindArrivals()
+		fillTimes(dst, n, r.Day, r.Arrival)
 	case scan.JourneyNo:
 		widen(dst, r.Number, 1)
 	case scan.TripNo:
@@ -53,6 +52,12 @@ func fillAttribute(dst []int64, codes []uint16) {
 		if code != 0 {
 			dst[i] = int64(code) - 1
 		}
+	}
+}
+
+func fillTimes(dst []int64, n *network.Network, days []uint16, seconds []int32) {
+	for i, day := range days {
+		dst[i] = n.Midnight(int(day)) + int64(seconds[i])
 	}
 }
 
@@ -102,9 +107,7 @@ func fillFromSlots(dst []int64, column scan.Column, n *network.Network, slots []
 func fillFromDepartures(dst []int64, column scan.Column, n *network.Network, b *ttctr.Batch) {
 	switch column {
 	case scan.DepartureTime:
-		for i, departure := range b.Departure {
-			dst[i] = n.Midnight(int(b.Day[i])) + int64(departure)
-		}
+		fillTimes(dst, n, b.Day, b.Departure)
 	case scan.DepartureHour:
 		for i, departure := range b.Departure {
 			dst[i] = network.Hour(int64(departure))
@@ -116,24 +119,51 @@ func fillFromDepartures(dst []int64, column scan.Column, n *network.Network, b *
 	}
 }
 
-// indexesIn returns the indexes of the values that are in a set that is not empty, reusing a buffer.
-func indexesIn(buffer []int32, values []int64, set scan.Set) []int32 {
+// A test is a condition made ready for many values.
+type test struct {
+	scan.Condition
+	// members has a bit for each value from the set's first to its last, if searching its ranges would be slow.
+	members []uint64
+}
+
+// mostMembers bounds the bits of a test.
+const mostMembers = 1 << 25
+
+// newTest prepares a condition whose set is not empty.
+func newTest(condition scan.Condition) test {
+	t, first := test{Condition: condition}, condition.In[0].First
+	if span := uint64(condition.In[len(condition.In)-1].Last - first); len(condition.In) > 1 && span < mostMembers {
+		t.members = make([]uint64, span/64+1)
+		for _, r := range condition.In {
+			for value := r.First; value <= r.Last; value++ {
+				bitvector.Set(t.members, int(value-first))
+			}
+		}
+	}
+	return t
+}
+
+// passing returns the indexes of the values that pass, reusing a buffer.
+func (t *test) passing(buffer []int32, values []int64) []int32 {
 	indexes, count := ttctr.Resize(&buffer, len(values)), 0
-	first, last := set[0].First, set[len(set)-1].Last
+	first, last := t.In[0].First, t.In[len(t.In)-1].Last
 	for i, value := range values {
 		indexes[count] = int32(i)
 		if uint64(value-first) <= uint64(last-first) {
 			count++
 		}
 	}
-	if len(set) == 1 {
+	if len(t.In) == 1 {
 		return indexes[:count]
 	}
-	kept := indexes[:0]
+	kept := 0
 	for _, i := range indexes[:count] {
-		if set.Contains(values[i]) {
-			kept = append(kept, i)
+		indexes[kept] = i
+		if place := values[i] - first; t.members != nil {
+			kept += int(t.members[place>>6] >> (place & 63) & 1)
+		} else if t.In.Contains(values[i]) {
+			kept++
 		}
 	}
-	return kept
+	return indexes[:kept]
 }

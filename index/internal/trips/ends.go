@@ -14,6 +14,14 @@ type end struct {
 
 func (e *end) isEmpty() bool { return e.restricted && len(e.slots) == 0 }
 
+// marksOf returns a bit for each slot that an end allows, or nil if it allows all.
+func (q *request) marksOf(e *end) []uint64 {
+	if e == nil || !e.restricted {
+		return nil
+	}
+	return q.ttctr.SlotMarks(e.slots)
+}
+
 // slotFilter is the conditions on one end. A nil set allows everything.
 type slotFilter struct{ stops, positions, lines, routes, directions scan.Set }
 

@@ -44,6 +44,8 @@ type costs struct {
 	nearStep, farStep  float64 // along Ψ, from rows that are adjacent and that are not
 	row                float64 // of merging links into table rows, or of finding a time
 	cell               float64
+	decodedLeg         float64
+	earnsDecoding      float64 // for each leg, what scans must have spent in vain before the legs are decoded
 	negligible         float64 // so that no better way is looked for
 	worthSharing       float64 // among goroutines
 	taskSize           int     // in rows
@@ -51,6 +53,7 @@ type costs struct {
 
 var usualCosts = costs{
 	search: 250, rangeCount: 150, dayListed: 25, dayTest: 1, nearStep: 6, farStep: 50, row: 20, cell: 2,
+	decodedLeg: 3, earnsDecoding: 25,
 	negligible: 5_000, worthSharing: 300_000, taskSize: 4096,
 }
 
@@ -194,7 +197,7 @@ func (q *request) planWholeTrips() []access {
 		*end
 		roles [2]ttctr.Role
 	}{{&q.boarding, [2]ttctr.Role{ttctr.Origin, ttctr.Reboarding}}, {&q.alighting, [2]ttctr.Role{ttctr.Change, ttctr.Destination}}} {
-		if !way.restricted {
+		if !way.restricted || q.query.Whole {
 			continue
 		}
 		var plan []access
@@ -216,13 +219,22 @@ func (x *Index) Explain(query *scan.Query) []scan.Operation {
 	}
 	for _, box := range query.Where {
 		if q := x.newRequest(new(scratch), query, box); q != nil {
-			for _, a := range q.plan() {
-				operations = append(operations, q.operations(&a)...)
-			}
+			operations = append(operations, q.plannedOperations()...)
 		}
 	}
 	slices.Sort(operations)
 	return slices.Compact(operations)
+}
+
+func (q *request) plannedOperations() (operations []scan.Operation) {
+	plan := q.plan()
+	if q.cached.legs.Load() != nil && q.readsAll() && q.decodedCost() < costOf(plan) {
+		return []scan.Operation{scan.DecodedRead}
+	}
+	for i := range plan {
+		operations = append(operations, q.operations(&plan[i])...)
+	}
+	return operations
 }
 
 func (q *request) operations(a *access) (operations []scan.Operation) {

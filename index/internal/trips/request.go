@@ -35,7 +35,7 @@ type request struct {
 	dayShare            float64     // of the segment's days
 
 	// residual is the conditions that choosing slots and days does not settle.
-	residual []scan.Condition
+	residual []test
 	// read is the columns whose values are needed, and restricted those with a condition.
 	read, restricted scan.Columns
 	countsRows       bool // of od_counts or transfer_counts
@@ -62,7 +62,7 @@ func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request
 	}
 	for _, condition := range box {
 		if !settled.Has(condition.Column) {
-			q.residual, q.read = append(q.residual, condition), q.read|1<<condition.Column
+			q.residual, q.read = append(q.residual, newTest(condition)), q.read|1<<condition.Column
 		}
 	}
 	q.noteOutputs()

@@ -14,16 +14,15 @@ import (
 type Sink = interface{ Add(*scan.Batch) bool }
 
 // Scan runs a query, whose boxes are in local codes, on trip_legs, od_counts or transfer_counts. It asks, on the
-// caller's goroutine, for a sink for each goroutine that it uses. An ungrouped query uses only the caller's.
+// caller's goroutine, for a sink for each goroutine that it uses. An ungrouped query uses only the caller's, unless it
+// is Concurrent.
 func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, newSink func() Sink) error {
 	s := idleScanners.Get().(*scanner)
 	s.ctx, s.newSink = ctx, newSink
 	query = x.narrowed(query, stats)
 	for i := 0; i < len(query.Where) && s.running(); i++ {
 		if q := x.newRequest(&s.scratch, query, query.Where[i]); q != nil {
-			for plan, k := q.plan(), 0; k < len(plan); k++ {
-				s.run(q, &plan[k])
-			}
+			s.answer(q)
 		}
 	}
 	s.release(stats)
@@ -35,7 +34,13 @@ type scanner struct {
 	newSink   func() Sink
 	workers   []*worker
 	scratch   scratch
-	selection ttctr.Selection
+	selection selection
+}
+
+// selection also has the slots that whole legs may board and alight at, as ttctr.SlotMarks gives them.
+type selection struct {
+	ttctr.Selection
+	Boardings, Alightings []uint64
 }
 
 var idleScanners = sync.Pool{New: func() any { return new(scanner) }}
@@ -45,7 +50,7 @@ func (s *scanner) release(stats *scan.Stats) {
 		w.release(stats)
 	}
 	clear(s.workers)
-	s.ctx, s.newSink, s.workers, s.scratch.request, s.selection = nil, nil, s.workers[:0], request{}, ttctr.Selection{}
+	s.ctx, s.newSink, s.workers, s.scratch.request, s.selection = nil, nil, s.workers[:0], request{}, selection{}
 	idleScanners.Put(s)
 }
 
@@ -71,6 +76,17 @@ func (s *scanner) prepareWorkers(count int, q *request) {
 	}
 }
 
+func (s *scanner) answer(q *request) {
+	plan := q.plan()
+	if legs := s.decodedLegs(q, plan); legs != nil {
+		s.readDecoded(q, legs)
+		return
+	}
+	for i := range plan {
+		s.run(q, &plan[i])
+	}
+}
+
 func (s *scanner) run(q *request, a *access) {
 	if !s.running() {
 		return
@@ -89,9 +105,9 @@ func (s *scanner) run(q *request, a *access) {
 		// Each span is the rows of a pattern of one symbol, or of any of several adjacent ones.
 		first.Done[scan.PatternSearch] += int64(len(rows))
 	}
-	s.selection = ttctr.Selection{Days: q.days, Fields: q.fields()}
-	if a.partners != nil && a.partners.restricted {
-		s.selection.Partners = q.ttctr.SlotMarks(a.partners.slots)
+	s.selection = selection{Selection: ttctr.Selection{Days: q.days, Fields: q.fields(), Partners: q.marksOf(a.partners)}}
+	if a.method == readLegs || a.method == readLegsAt {
+		s.selection.Boardings, s.selection.Alightings = q.marksOf(&q.boarding), q.marksOf(&q.alighting)
 	}
 	if total, size := ttctr.Total(rows), q.taskSize(a); total > size {
 		s.share(q, a, q.cut(rows, size))
@@ -100,14 +116,21 @@ func (s *scanner) run(q *request, a *access) {
 	}
 }
 
-func (s *scanner) share(q *request, a *access, tasks [][]ttctr.Span) {
-	workers := 1
-	if q.query.Grouped && a.cost > q.costs.worthSharing {
-		workers = min(parallel.MostWorkers(), len(tasks))
+// readsAll reports whether the consumer takes the whole result, in any order and from any number of goroutines.
+func (q *request) readsAll() bool { return q.query.Grouped || q.query.Concurrent }
+
+func (q *request) workersFor(cost float64, tasks int) int {
+	if q.readsAll() && cost > q.costs.worthSharing {
+		return min(parallel.MostWorkers(), tasks)
 	}
+	return 1
+}
+
+func (s *scanner) share(q *request, a *access, tasks [][]ttctr.Span) {
+	workers := q.workersFor(a.cost, len(tasks))
 	s.prepareWorkers(workers, q)
 	stride := 1
-	if !q.query.Grouped {
+	if !q.readsAll() {
 		stride = scatteringStride(len(tasks))
 	}
 	parallel.Run(workers, len(tasks), func(worker, task int) bool {
@@ -125,7 +148,7 @@ func (q *request) taskSize(a *access) int {
 		return mostRows
 	}
 	size := float64(q.costs.taskSize)
-	if !q.query.Grouped {
+	if !q.readsAll() {
 		size /= 16 // so that the first rows come soon, and from many places
 	}
 	if a.method != step {

@@ -24,7 +24,8 @@ func randomCosts(random *rand.Rand) costs {
 	cost := func() float64 { return math.Pow(10, 6*random.Float64()) }
 	return costs{
 		search: cost(), rangeCount: cost(), dayListed: cost(), dayTest: 1, nearStep: cost(), farStep: cost(), row: 1,
-		cell: scantest.Pick(random, 1e-9, 1e9), taskSize: scantest.Pick(random, 1, 17, 200, 4096),
+		decodedLeg: scantest.Pick(random, 1e-9, 1e9, 1e9),
+		cell:       scantest.Pick(random, 1e-9, 1e9), taskSize: scantest.Pick(random, 1, 17, 200, 4096),
 	}
 }
 
@@ -44,7 +45,7 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 			}
 			for range *queryCount {
 				q := plain[table].RandomQuery(random)
-				x.costs = randomCosts(random)
+				x.costs, q.Concurrent = randomCosts(random), random.IntN(2) == 0
 				checkQuery(t, x, q, plain[table].Answer(q))
 				if request := x.newRequest(new(scratch), q, q.Where[0]); request != nil {
 					used[request.plan()[0].method]++

@@ -49,6 +49,8 @@ type Index struct {
 	summaries [len(links)]*rollup.Summary
 	sizes     []Size
 	costs     costs
+	cache     *legCache
+	cached    *cacheEntry
 }
 
 // links are in the order of their roll-ups. A link's index is its Boarding role.
@@ -107,6 +109,7 @@ func Open(sections Sections, n *network.Network) (_ *Index, err error) {
 	if r.Err() != nil {
 		return nil, fmt.Errorf("trips: %w", r.Err())
 	}
+	x.useCache(&processCache)
 	for _, size := range x.ttctr.Sizes() {
 		x.sizes = append(x.sizes, Size{Name: size.Name, Bytes: size.Bytes})
 	}

@@ -37,26 +37,23 @@ func (w *worker) release(stats *scan.Stats) {
 }
 
 // read does one task, and reports whether to go on.
-func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) bool {
+func (w *worker) read(a *access, rows []ttctr.Span, selection *selection) bool {
 	q := w.request
 	switch a.method {
 	case count:
-		w.Count(a.role, rows, selection)
+		w.Count(a.role, rows, &selection.Selection)
 	case step:
-		w.Step(a.role, rows, selection)
+		w.Step(a.role, rows, &selection.Selection)
 	case walk:
-		w.Walk(links[a.role], rows, selection)
+		w.Walk(links[a.role], rows, &selection.Selection)
 	case readLegs:
 		w.ReadLegs(rows, q.days, selection.Fields)
 	case readLegsAt:
 		w.ReadLegsAt(a.role, rows, q.days, selection.Fields)
 	}
 	if a.method == readLegs || a.method == readLegsAt {
-		for _, condition := range q.box {
-			if (boardingColumns | alightingColumns).Has(condition.Column) {
-				w.keepIf(condition)
-			}
-		}
+		w.keepAt(selection.Boardings, &w.Boarding)
+		w.keepAt(selection.Alightings, &w.Alighting)
 	}
 	for _, condition := range q.residual {
 		if condition.Column != scan.Passengers {
@@ -71,9 +68,23 @@ func (w *worker) read(a *access, rows []ttctr.Span, selection *ttctr.Selection) 
 	return w.finish(1 << scan.Passengers)
 }
 
-func (w *worker) keepIf(condition scan.Condition) {
+func (w *worker) keepIf(condition test) {
 	fillColumn(ttctr.Resize(&w.values, w.Len), condition.Column, w.request.network, &w.Reader)
-	w.kept = indexesIn(w.kept, w.values, condition.In)
+	w.kept = condition.passing(w.kept, w.values)
+	w.Keep(w.kept)
+}
+
+// keepAt keeps the legs with one end at some slots. Nil marks allow all.
+func (w *worker) keepAt(marks []uint64, slots *[]int32) {
+	if marks == nil {
+		return
+	}
+	w.kept = w.kept[:0]
+	for i, slot := range *slots {
+		if marks[slot>>6]>>(slot&63)&1 != 0 {
+			w.kept = append(w.kept, int32(i))
+		}
+	}
 	w.Keep(w.kept)
 }
 
@@ -90,8 +101,11 @@ func (w *worker) finish(last scan.Columns) bool {
 	}
 	w.fillResult()
 	columns := ttctr.Resize(&w.out.Columns, len(w.columns))
-	for start := 0; start < w.Len && !w.refused && w.ctx.Err() == nil; start += scan.BatchSize {
+	for start := 0; start < w.Len && !w.refused && w.ctx.Err() == nil; start += w.out.Len {
 		w.out.Len = min(scan.BatchSize, w.Len-start)
+		for end := start + w.out.Len; q.query.Whole && end < w.Len && w.Trip[end] == w.Trip[end-1]; end++ {
+			w.out.Len++
+		}
 		for i := range columns {
 			columns[i] = w.columns[i][start : start+w.out.Len]
 		}

@@ -12,7 +12,7 @@ import (
 //
 // Days share timetables, so times are worked out once for each entry: a journey of a distinct timetable.
 type cellScratch struct {
-	entries []moment
+	entries []datedRun
 	// timetables and firstEntries have, for each day of the plan's range, its timetable and where that is in entries.
 	timetables, firstEntries []int32
 	// seconds and steps have each entry's departure and its offset in the grid within a day, position after position.
@@ -43,23 +43,23 @@ func (w *worker) listTimetables() {
 	}
 }
 
-func (w *worker) appendJourneys(moments []moment, day int) []moment {
+func (w *worker) appendJourneys(runs []datedRun, day int) []datedRun {
 	for i, run := range w.net.Timetable(w.selection.line, day) {
-		moments = append(moments, moment{int32(day), int32(i + 1), run})
+		runs = append(runs, datedRun{int32(day), int32(i + 1), run})
 	}
-	return moments
+	return runs
 }
 
-// setJourneyMoments gives the grid a moment for each row, or only for each entry if no key tells days apart.
-func (w *worker) setJourneyMoments() {
+// setDatedRuns gives the grid a datedRun for each row, or only for each entry if no key tells days apart.
+func (w *worker) setDatedRuns() {
 	g, days := &w.grid, w.plan.dayRange()
 	if !w.plan.keys.Meets(dayColumns) {
-		g.moments = append(g.moments[:0], w.cells.entries...)
+		g.runs = append(g.runs[:0], w.cells.entries...)
 		return
 	}
-	g.moments = g.moments[:0]
+	g.runs = g.runs[:0]
 	for day := days.Start; day < days.End; day++ {
-		g.moments = w.appendJourneys(g.moments, day)
+		g.runs = w.appendJourneys(g.runs, day)
 	}
 }
 
@@ -74,7 +74,7 @@ func (w *worker) timeEntries() {
 	}
 	clock, entryStride := g.clock(), 0
 	if w.plan.keys.Meets(journeyColumns) {
-		entryStride = g.momentStride()
+		entryStride = g.runStride()
 	}
 	for i := range positions {
 		steps, offset := c.steps[i*entries:][:entries], g.slotOffset(i)
@@ -99,7 +99,7 @@ func (w *worker) place(part dayPart, block int) placedPart {
 	if !keys.Meets(journeyColumns) {
 		placed.offset = g.dayOffset(part.day)
 	} else if keys.Meets(dayColumns) {
-		placed.offset = (firstRow - s.rows.Start - firstEntry) * g.momentStride()
+		placed.offset = (firstRow - s.rows.Start - firstEntry) * g.runStride()
 	}
 	return placed
 }

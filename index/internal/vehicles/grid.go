@@ -8,14 +8,14 @@ import (
 	"ridewire/internal/scan"
 )
 
-// grid aggregates in dense arrays before anything goes to the sink. A cell stands for a moment, a slot, a
+// grid aggregates in dense arrays before anything goes to the sink. A cell stands for a day or journey, a slot, a
 // stretch of time and a value. An axis that no key depends on has one entry.
 type grid struct {
-	shape   *shape
-	moments []moment
-	slots   []int32
-	times   axis
-	values  axis
+	shape  *shape
+	runs   []datedRun
+	slots  []int32
+	times  axis
+	values axis
 	// shared says that the axes suit every line of the plan, so that it is flushed only at the end.
 	shared bool
 
@@ -57,8 +57,8 @@ func (t *totals) grow(measures []scan.Measure, size int) {
 	}
 }
 
-// moment is a day, a journey of a timetable, or both.
-type moment struct{ day, journeyNo, run int32 }
+// datedRun is a journey as a day and a run of that day's timetable. Where no key looks at one half, it is a filler.
+type datedRun struct{ day, journeyNo, run int32 }
 
 // axis is count steps of one size from first.
 type axis struct {
@@ -80,15 +80,15 @@ func axisOver(r scan.Range, step int64) axis {
 const maxGridWords = 4 << 20
 
 func (g *grid) reset(s *shape) {
-	g.shape, g.shared, g.moments = s, false, g.moments[:0]
+	g.shape, g.shared, g.runs = s, false, g.runs[:0]
 	g.totals.reset(s.Measures)
 }
 
-func (g *grid) slotStride() int   { return g.times.count * g.values.count }
-func (g *grid) momentStride() int { return len(g.slots) * g.slotStride() }
+func (g *grid) slotStride() int { return g.times.count * g.values.count }
+func (g *grid) runStride() int  { return len(g.slots) * g.slotStride() }
 
 func (g *grid) size() float64 {
-	return float64(len(g.moments)) * float64(len(g.slots)) * float64(g.times.count) * float64(g.values.count)
+	return float64(len(g.runs)) * float64(len(g.slots)) * float64(g.times.count) * float64(g.values.count)
 }
 
 // allocate makes room for the axes.
@@ -129,21 +129,21 @@ func (p *plan) groupedDays() network.Span {
 
 func (g *grid) setDays(p *plan) {
 	days := p.groupedDays()
-	g.moments = g.moments[:0]
+	g.runs = g.runs[:0]
 	for day := days.Start; day < days.End; day++ {
-		g.moments = append(g.moments, moment{day: int32(day)})
+		g.runs = append(g.runs, datedRun{day: int32(day)})
 	}
 }
 
 // dayOffset returns where a day's cells start, after setDays.
 func (g *grid) dayOffset(day int) int {
-	if len(g.moments) == 1 {
+	if len(g.runs) == 1 {
 		return 0
 	}
-	return (day - int(g.moments[0].day)) * g.momentStride()
+	return (day - int(g.runs[0].day)) * g.runStride()
 }
 
-// slotOffset returns how far into a moment's cells those of the i-th selected position start.
+// slotOffset returns how far into a datedRun's cells those of the i-th selected position start.
 func (g *grid) slotOffset(i int) int {
 	if len(g.slots) == 1 {
 		return 0
@@ -219,7 +219,7 @@ func (w *worker) prepareGrid() bool {
 	}
 	w.flushGrid()
 	if p.keys.Meets(journeyColumns) {
-		w.setJourneyMoments()
+		w.setDatedRuns()
 	} else {
 		g.setDays(p)
 	}
@@ -235,7 +235,7 @@ func (w *worker) prepareGrid() bool {
 		rows = p.rows
 	}
 	if size := g.size(); size > float64(s.rows.Len()) && (size > 4*rows+1024 || size*float64(len(p.Measures)+1) > maxGridWords) {
-		g.moments = g.moments[:0]
+		g.runs = g.runs[:0]
 		return false
 	}
 	g.shared = shared
@@ -251,13 +251,13 @@ func (w *worker) flushGrid() {
 		values = &o.cells[g.shape.valueKeys[0]-scan.Boardings]
 	}
 	cell, stride, start := 0, g.slotStride(), o.len
-	for _, m := range g.moments {
+	for _, m := range g.runs {
 		for _, slot := range g.slots {
 			time, value := 0, 0
 			for _, count := range g.counts[cell : cell+stride] {
 				if count != 0 {
 					row := uint(o.len) % scan.BatchSize
-					o.moments[row], o.slots[row], o.seconds[row], values[row] = m, slot, g.times.at(time), g.values.first+int64(value)
+					o.runs[row], o.slots[row], o.seconds[row], values[row] = m, slot, g.times.at(time), g.values.first+int64(value)
 					g.flushed[row] = int32(cell)
 					if o.len++; o.len == scan.BatchSize {
 						w.moveTotals(start)
@@ -272,7 +272,7 @@ func (w *worker) flushGrid() {
 		}
 	}
 	w.moveTotals(start)
-	g.moments, g.shared = g.moments[:0], false
+	g.runs, g.shared = g.runs[:0], false
 }
 
 // moveTotals moves the measures of the output's rows, from start on, out of their cells.

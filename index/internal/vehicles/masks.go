@@ -17,7 +17,7 @@ func (w *worker) groupMasks() {
 			continue
 		}
 		parts := append(buffer[:0], dayPart{mask: selected})
-		if len(g.moments) > 1 || w.plan.measured.Has(scan.DepartureTime) {
+		if len(g.runs) > 1 || w.plan.measured.Has(scan.DepartureTime) {
 			parts = w.appendDayParts(buffer[:0], block, selected)
 		}
 		for i := range s.positions {

@@ -3,7 +3,11 @@ package vehicles
 import (
 	"ridewire/index/internal/network"
 	"ridewire/internal/scan"
+	"ridewire/internal/transit"
 )
+
+// outputRows has room for a batch, or for all the calls of one journey.
+const outputRows = max(scan.BatchSize, transit.MaxStopsPerLine)
 
 // output gathers result rows as places in the segment, and turns those into keys a column at a time.
 type output struct {
@@ -11,25 +15,25 @@ type output struct {
 	sink Sink
 	len  int
 	// Only the fields that the keys depend on are meaningful.
-	moments [scan.BatchSize]moment
-	slots   [scan.BatchSize]int32
-	seconds [scan.BatchSize]int64 // from the moment's midnight
-	cells   [valueColumns][scan.BatchSize]int64
+	runs    [outputRows]datedRun
+	slots   [outputRows]int32
+	seconds [outputRows]int64 // from the datedRun's midnight
+	cells   [valueColumns][outputRows]int64
 
-	columns  []*[scan.BatchSize]int64
-	measures []*[scan.BatchSize]int64 // the last of columns
-	batch    scan.Batch
-	leaders  *leaders
+	columns   []*[outputRows]int64
+	measures  []*[outputRows]int64 // the last of columns
+	batch     scan.Batch
+	topFilter *topFilter
 }
 
 func (o *output) reset(s *scanner, sink Sink) {
 	o.scanner, o.sink, o.len = s, sink, 0
 	keys, width := len(s.shape.Keys), len(s.shape.Keys)+len(s.shape.Measures)
 	for len(o.columns) < width {
-		o.columns = append(o.columns, new([scan.BatchSize]int64))
+		o.columns = append(o.columns, new([outputRows]int64))
 	}
 	o.measures = o.columns[keys:width]
-	o.leaders = newLeaders(s.shape)
+	o.topFilter = newTopFilter(s.shape)
 }
 
 func (o *output) flush() {
@@ -39,13 +43,23 @@ func (o *output) flush() {
 	if o.likeDays == nil {
 		o.send()
 	}
-	for _, day := range o.likeDays {
-		for i := range o.moments[:o.len] {
-			o.moments[i].day = int32(day)
+	for k, day := range o.likeDays {
+		o.shiftDepartures(o.net.Midnight(day) - o.net.Midnight(o.likeDays[max(k-1, 0)]))
+		for i := range o.runs[:o.len] {
+			o.runs[i].day = int32(day)
 		}
 		o.send()
 	}
 	o.len = 0
+}
+
+// shiftDepartures moves the measures of DepartureTime by some seconds.
+func (o *output) shiftDepartures(seconds int64) {
+	for k, measure := range o.shape.Measures {
+		for i := 0; measure.Function != scan.Count && measure.Column == scan.DepartureTime && i < o.len; i++ {
+			o.measures[k][i] += seconds
+		}
+	}
 }
 
 func (o *output) send() {
@@ -56,8 +70,8 @@ func (o *output) send() {
 	for i, key := range o.shape.Keys {
 		o.writeKey(o.batch.Columns[i], key)
 	}
-	if o.leaders != nil {
-		o.leaders.sift(&o.batch)
+	if o.topFilter != nil {
+		o.topFilter.sift(&o.batch)
 	}
 	if o.batch.Len > 0 && o.running() && !o.sink.Add(&o.batch) {
 		o.stopped.Store(true)
@@ -73,7 +87,7 @@ func (o *output) writeKey(column []int64, key scan.Key) {
 	case (lineColumns | positionColumns).Has(key.Column):
 		o.writePlaces(column, key.Column)
 	default:
-		o.writeMoments(column, key.Column)
+		o.writeJourneys(column, key.Column)
 	}
 }
 
@@ -91,7 +105,7 @@ func (o *output) writeTimes(column []int64, key scan.Key) {
 		}
 	default:
 		for i, s := range seconds {
-			column[i] = o.net.Midnight(int(o.moments[i].day)) + s
+			column[i] = o.net.Midnight(int(o.runs[i].day)) + s
 		}
 	}
 	// A bucket divides a day, so the seconds say how far into one a time is, even before 1970.
@@ -129,19 +143,19 @@ func placeValue(net *network.Network, column scan.Column, slot int) int64 {
 	}
 }
 
-func (o *output) writeMoments(column []int64, key scan.Column) {
-	moments := o.moments[:len(column)]
+func (o *output) writeJourneys(column []int64, key scan.Column) {
+	runs := o.runs[:len(column)]
 	switch key {
 	case scan.ServiceDate:
-		for i, m := range moments {
+		for i, m := range runs {
 			column[i] = int64(o.net.Date(int(m.day)))
 		}
 	case scan.JourneyNo:
-		for i, m := range moments {
+		for i, m := range runs {
 			column[i] = int64(m.journeyNo)
 		}
 	default:
-		for i, m := range moments {
+		for i, m := range runs {
 			column[i] = int64(o.net.Trip(int(m.run)))
 		}
 	}

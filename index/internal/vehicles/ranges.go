@@ -28,7 +28,7 @@ func (w *worker) sumRanges() {
 
 // sumDays cuts a window at the ends of days, if the grid tells days apart.
 func (w *worker) sumDays(offset int, rows, columns network.Span) {
-	if len(w.grid.moments) == 1 {
+	if len(w.grid.runs) == 1 {
 		w.sumWindow(offset, rows, columns)
 		return
 	}

@@ -7,10 +7,10 @@ import (
 )
 
 // canRepeatDays reports whether a large plan reads only the schedule, so that days with the same timetables have
-// the same groups but for their date.
+// the same groups but for their dates and times.
 func (p *plan) canRepeatDays() bool {
 	return p.method == byCells && p.cost > workerCost && p.Top == nil && p.keys.Meets(dayColumns) && !p.filter.CutsDays() &&
-		!(p.keys | p.conditions).Meets(matrixColumns) && p.measured == 0
+		!(p.reads() | p.conditions).Meets(matrixColumns)
 }
 
 // repeatDays scans one of each set of like days, and writes its groups out for each day of the set.

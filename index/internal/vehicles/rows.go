@@ -84,52 +84,77 @@ func (w *worker) writeRows() {
 	}
 }
 
-// writeBlock writes the selected rows of some lanes, and returns how many there were.
+// writeBlock writes the selected rows of some lanes, a journey at a time, and returns how many there were.
+// The matrices give a position at a time, so the block is first decoded whole.
 func (w *worker) writeBlock(block int, lanes uint64) (written int) {
-	s := &w.selection
-	var moments [acumm.BlockRows]moment
+	s, b, reads := &w.selection, &w.block, w.plan.reads()
+	b.masks, b.departures = resized(b.masks, len(s.positions)), resized(b.departures, len(s.positions))
+	var used uint64
+	for i := range s.positions {
+		b.masks[i] = w.read(i, block) & lanes
+		used, written = used|b.masks[i], written+bits.OnesCount64(b.masks[i])
+		for v := range b.values {
+			if b.masks[i] != 0 && reads.Has(scan.Boardings+scan.Column(v)) {
+				b.values[v] = resized(b.values[v], len(s.positions))
+				w.lanes[v].Decode(&b.values[v][i])
+			}
+		}
+	}
+	if used == 0 {
+		return 0
+	}
 	var buffer [4]dayPart
-	for _, part := range w.appendDayParts(buffer[:0], block, lanes) {
+	for _, part := range w.appendDayParts(buffer[:0], block, used) {
 		runs, first := w.net.Timetable(s.line, part.day), int(w.net.FirstRows(s.line)[part.day])
 		for mask := part.mask; mask != 0; mask &= mask - 1 {
 			lane := bits.TrailingZeros64(mask)
 			i := block*acumm.BlockRows + lane - first
-			moments[lane] = moment{int32(part.day), int32(i + 1), runs[i]}
-		}
-	}
-	for i, position := range s.positions {
-		if mask := w.read(i, block) & lanes; mask != 0 {
-			w.writeLanes(&moments, int(position), mask)
-			written += bits.OnesCount64(mask)
+			w.writeJourney(datedRun{int32(part.day), int32(i + 1), runs[i]}, uint(lane))
 		}
 	}
 	return written
 }
 
-func (w *worker) writeLanes(moments *[acumm.BlockRows]moment, position int, mask uint64) {
-	o, reads := &w.out, w.plan.reads()
-	if o.len+acumm.BlockRows > scan.BatchSize {
+// decodedBlock has an entry for each selected position of the current block.
+type decodedBlock struct {
+	masks      []uint64
+	values     [valueColumns][][acumm.BlockRows]int64
+	departures []int32 // of the journey being written
+	calls      []int32 // its selected entries
+}
+
+// writeJourney writes one lane's rows, all into the same batch.
+func (w *worker) writeJourney(journey datedRun, lane uint) {
+	s, b, o, reads := &w.selection, &w.block, &w.out, w.plan.reads()
+	calls, count := resized(b.calls, len(b.masks)), 0
+	for i, mask := range b.masks {
+		calls[count] = int32(i)
+		count += int(mask >> (lane % 64) & 1)
+	}
+	b.calls, calls = calls, calls[:count]
+	if o.len+count > scan.BatchSize {
 		o.flush()
 	}
-	start, slot := o.len, int32(w.net.FirstSlot(w.selection.line)+position)
-	w.decodeLanes(mask)
-	for mask != 0 {
-		var first, end int
-		first, end, mask = nextLanes(mask)
-		for i := range o.cells {
-			if reads.Has(scan.Boardings + scan.Column(i)) {
-				copy(o.cells[i][o.len:], w.cells.values[i][first:end])
-			}
-		}
-		o.len += copy(o.moments[o.len:], moments[first:end])
+	start, firstSlot := o.len, int32(w.net.FirstSlot(s.line))
+	o.len += count
+	for k, i := range calls {
+		o.runs[start+k], o.slots[start+k] = journey, firstSlot+s.positions[i]
 	}
-	for row := start; row < o.len; row++ {
-		if o.slots[row] = slot; reads.Meets(timeColumns) {
-			o.seconds[row] = w.net.Departure(int(o.moments[row].run), position)
+	if reads.Meets(timeColumns) {
+		w.net.Departures(b.departures, 1, int(journey.run), s.positions)
+		for k, i := range calls {
+			o.seconds[start+k] = int64(b.departures[i])
+		}
+	}
+	for v, values := range b.values {
+		if reads.Has(scan.Boardings + scan.Column(v)) {
+			for k, i := range calls {
+				o.cells[v][start+k] = values[i][lane%acumm.BlockRows]
+			}
 		}
 	}
 	w.measureRows(start)
-	if o.len == scan.BatchSize {
+	if o.len >= scan.BatchSize {
 		o.flush()
 	}
 }
@@ -143,7 +168,7 @@ func (w *worker) measureRows(start int) {
 			case measure.Function == scan.Count:
 				o.measures[i][row] = w.selection.weight
 			case measure.Column == scan.DepartureTime:
-				o.measures[i][row] = w.net.Midnight(int(o.moments[row].day)) + o.seconds[row]
+				o.measures[i][row] = w.net.Midnight(int(o.runs[row].day)) + o.seconds[row]
 			default:
 				o.measures[i][row] = o.cells[measure.Column-scan.Boardings][row]
 			}

@@ -15,7 +15,8 @@ import (
 type Sink = interface{ Add(*scan.Batch) bool }
 
 // Scan runs a query, whose boxes are in local codes, on journeys, stop_boardings or journey_load.
-// It asks for a sink for each goroutine that it uses, and an ungrouped query uses only the caller's.
+// It asks for a sink for each goroutine that it uses, and an ungrouped query uses only the caller's unless it is
+// Concurrent.
 func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, newSink func() Sink) error {
 	s := &scanner{Index: x, ctx: ctx, shape: shapeOf(query), stats: stats, newSink: newSink}
 	for _, box := range query.Where {
@@ -61,6 +62,7 @@ type worker struct {
 	// lanes has the current block's boardings, alightings and loads, as far as the plan needs them.
 	lanes [valueColumns]acumm.Lanes
 	cells cellScratch
+	block decodedBlock
 }
 
 var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
@@ -106,7 +108,7 @@ func (s *scanner) run(p *plan) {
 		s.share(p, p.rollUp.chunkCount(), (*worker).readRollUp)
 	case p.canRepeatDays():
 		s.repeatDays(p)
-	case p.Grouped:
+	case p.Grouped || p.Concurrent:
 		s.share(p, len(p.lines), (*worker).groupLine)
 	default:
 		s.worker(0).streamRows(p)
@@ -131,7 +133,7 @@ func (s *scanner) share(p *plan, tasks int, do func(w *worker, task int)) {
 	}
 }
 
-// groupLine aggregates one of the plan's lines.
+// groupLine aggregates, or writes out, one of the plan's lines.
 func (w *worker) groupLine(i int) {
 	if !w.selectPositions(int(w.plan.lines[i])) {
 		return

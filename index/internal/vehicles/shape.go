@@ -11,8 +11,6 @@ const (
 	secondsPerDay  = 24 * secondsPerHour
 )
 
-// scan.Columns has a bit for each column.
-
 const (
 	lineColumns     scan.Columns = 1<<scan.Line | 1<<scan.Route | 1<<scan.Direction
 	positionColumns scan.Columns = 1<<scan.StopPosition | 1<<scan.Stop | 1<<scan.NextStop

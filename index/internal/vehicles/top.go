@@ -10,8 +10,8 @@ import (
 	"ridewire/internal/scan"
 )
 
-// leaders drops the rows of a Top query that cannot matter, because N other groups are known to beat them.
-type leaders struct {
+// topFilter drops the rows of a Top query that cannot matter, because N other groups are known to beat them.
+type topFilter struct {
 	n, keys, column int
 	// threshold is at most the N-th largest value of the whole result.
 	threshold int64
@@ -20,16 +20,16 @@ type leaders struct {
 	key  []byte
 }
 
-// maxLeaders is the largest N for which sifting pays.
-const maxLeaders = 4096
+// maxFilteredTop is the largest N for which sifting pays.
+const maxFilteredTop = 4096
 
-// newLeaders returns nil unless dropping rows is safe. It is when a group's one measure is a maximum, which some
+// newTopFilter returns nil unless dropping rows is safe. It is when a group's one measure is a maximum, which some
 // single part holds; or when groups come whole, as they do if each lies within one box, line and date.
-func newLeaders(s *shape) *leaders {
-	if s.Top == nil || s.Top.N < 1 || s.Top.N > maxLeaders || !s.onlyMaximum() && !s.groupsComeWhole() {
+func newTopFilter(s *shape) *topFilter {
+	if s.Top == nil || s.Top.N < 1 || s.Top.N > maxFilteredTop || !s.onlyMaximum() && !s.groupsComeWhole() {
 		return nil
 	}
-	return &leaders{n: s.Top.N, keys: len(s.Keys), column: len(s.Keys) + s.Top.Measure, threshold: math.MinInt64, best: map[string]int64{}}
+	return &topFilter{n: s.Top.N, keys: len(s.Keys), column: len(s.Keys) + s.Top.Measure, threshold: math.MinInt64, best: map[string]int64{}}
 }
 
 func (s *shape) onlyMaximum() bool { return len(s.Measures) == 1 && s.Measures[0].Function == scan.Max }
@@ -41,7 +41,7 @@ func (s *shape) groupsComeWhole() bool {
 }
 
 // sift removes from a batch the rows below the threshold, and raises that by the rest.
-func (l *leaders) sift(batch *scan.Batch) {
+func (l *topFilter) sift(batch *scan.Batch) {
 	kept := 0
 	for row, value := range batch.Columns[l.column] {
 		if value < l.threshold {
@@ -62,7 +62,7 @@ func (l *leaders) sift(batch *scan.Batch) {
 	l.raise()
 }
 
-func (l *leaders) note(batch *scan.Batch, row int, value int64) {
+func (l *topFilter) note(batch *scan.Batch, row int, value int64) {
 	l.key = l.key[:0]
 	for _, column := range batch.Columns[:l.keys] {
 		l.key = binary.AppendVarint(l.key, column[row])
@@ -75,7 +75,7 @@ func (l *leaders) note(batch *scan.Batch, row int, value int64) {
 	}
 }
 
-func (l *leaders) raise() {
+func (l *topFilter) raise() {
 	if len(l.best) < l.n {
 		return
 	}
@@ -86,7 +86,7 @@ func (l *leaders) raise() {
 
 // canSearchTop reports whether searchTop applies to a plan and would pay.
 func (x *Index) canSearchTop(p *plan) bool {
-	if p.Top == nil || p.method == byRollUp || p.cost <= trivialCost || newLeaders(p.shape) == nil {
+	if p.Top == nil || p.method == byRollUp || p.cost <= trivialCost || newTopFilter(p.shape) == nil {
 		return false
 	}
 	measure, bounds := p.Measures[p.Top.Measure], x.lineDays(p.Table)
@@ -110,12 +110,12 @@ func (b *boundList) Add(batch *scan.Batch) bool {
 func (s *scanner) searchTop(p *plan) {
 	out := &s.worker(0).out
 	for _, line := range s.boundsBy(scan.Line, p, p.lines) {
-		if line.most < out.leaders.threshold || !s.running() {
+		if line.most < out.topFilter.threshold || !s.running() {
 			return
 		}
 		lines := []int32{int32(line.key)}
 		for _, date := range s.boundsBy(scan.ServiceDate, p, lines) {
-			if date.most < out.leaders.threshold {
+			if date.most < out.topFilter.threshold {
 				break
 			}
 			s.share(p.narrowed(lines, s.net.FirstDayFrom(date.key)), 1, (*worker).groupLine)

@@ -1,38 +1,62 @@
-// Package dictionary turns the index's integer codes into SQL values.
+// Package dictionary turns the index's integer codes into SQL values and vectors.
 package dictionary
 
 import (
 	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/vector"
 )
 
-// Decoder returns the value that a code stands for. Greater codes stand for greater values.
-type Decoder func(code int64) sqltype.Value
+// Coding says what the codes of one column stand for. Greater codes stand for greater values. In its zero value,
+// each code is its own.
+type Coding struct {
+	texts    *vector.Dictionary
+	micros   int64 // in a unit of a time
+	nullable bool
+}
 
-const microsPerSecond = 1_000_000
-
-// Of returns the decoder of a column's codes as values of a type. The hour and the time of day can be read
-// as timestamps, on 1970-01-01, for expressions that ignore the date.
-func Of(snapshot *index.Snapshot, column scan.Column, as *sqltype.Type) Decoder {
+// Of returns the coding of a column as values of a type. The hour and the time of day can be read as timestamps,
+// on 1970-01-01, for expressions that ignore the date.
+func Of(snapshot *index.Snapshot, column scan.Column, as *sqltype.Type) Coding {
+	c := Coding{nullable: column.Nullable()}
 	switch coding := column.Coding(); {
 	case coding.IsText():
-		values := texts(snapshot, column)
-		return func(code int64) sqltype.Value {
-			if code == scan.Null {
-				return nil
-			}
-			return values[code]
-		}
-	case column.Nullable():
-		return nullable
+		c.texts = texts(snapshot, column)
 	case coding == scan.Seconds || column == scan.TimeOfDay:
-		return seconds
+		c.micros = sqltype.Second
 	case column == scan.DepartureHour && as == sqltype.Timestamp:
-		return hours
-	default:
-		return Number
+		c.micros = sqltype.Hour
 	}
+	return c
+}
+
+// Value returns the value that a code stands for.
+func (c Coding) Value(code int64) sqltype.Value {
+	switch {
+	case c.nullable && code == scan.Null:
+		return nil
+	case c.texts != nil:
+		return c.texts.Values[code]
+	default:
+		return code * max(c.micros, 1)
+	}
+}
+
+// Vector returns some codes as a vector, which may use the buffer.
+func (c Coding) Vector(codes []int64, buffer *[]int64) vector.Vector {
+	if !c.nullable && c.micros == 0 {
+		return vector.Vector{Codes: codes, Dictionary: c.texts}
+	}
+	converted, unit := vector.Resize(buffer, len(codes)), max(c.micros, 1)
+	for i, code := range codes {
+		value := code * unit
+		if code == scan.Null {
+			value = vector.Null
+		}
+		converted[i] = value
+	}
+	return vector.Vector{Codes: converted, Dictionary: c.texts}
 }
 
 // Codes returns a range that holds every code of a table's column but Null, and only codes that can be decoded.
@@ -47,53 +71,43 @@ func Codes(snapshot *index.Snapshot, table scan.Table, column scan.Column) scan.
 	}
 }
 
-// Number decodes a code that is its own value.
-func Number(code int64) sqltype.Value { return code }
+// textsKey is a coding, and above its byte the number of an attribute.
+type textsKey uint16
 
-func seconds(code int64) sqltype.Value { return code * microsPerSecond }
-
-func hours(code int64) sqltype.Value { return code * 3600 * microsPerSecond }
-
-func nullable(code int64) sqltype.Value {
-	if code == scan.Null {
-		return nil
+// texts returns one dictionary for all the columns of a coding, so that their codes can be compared.
+func texts(snapshot *index.Snapshot, column scan.Column) *vector.Dictionary {
+	key := textsKey(column.Coding())
+	if column.Coding() == scan.AttributeValue {
+		key |= textsKey(column.AttributeNumber()) << 8
 	}
-	return code
-}
-
-type textsKey scan.Column
-
-// texts returns what a column's codes stand for, boxed once so that decoding allocates nothing.
-func texts(snapshot *index.Snapshot, column scan.Column) []sqltype.Value {
-	return snapshot.Memo(textsKey(column), func() any {
-		var values []sqltype.Value
-		network := snapshot.Network()
+	return snapshot.Memo(key, func() any {
+		d, network := &vector.Dictionary{Lasting: true, Sorted: true}, snapshot.Network()
+		var all []string
 		switch column.Coding() {
 		case scan.StopID:
 			for i := range network.Stops {
-				values = append(values, network.Stops[i].ID)
+				all = append(all, network.Stops[i].ID)
 			}
 		case scan.RouteID:
 			for i := range network.Routes {
-				values = append(values, network.Routes[i].ID)
+				all = append(all, network.Routes[i].ID)
 			}
 		case scan.LineID:
 			for i := range network.Lines {
-				values = append(values, network.Lines[i].ID)
+				all = append(all, network.Lines[i].ID)
 			}
 		case scan.GTFSTripID:
-			for _, id := range snapshot.GTFSTripIDs() {
-				values = append(values, id)
-			}
+			all = snapshot.GTFSTripIDs()
 		case scan.AttributeValue:
 			if attributes := snapshot.Attributes(); column.AttributeNumber() < len(attributes) {
-				for _, value := range attributes[column.AttributeNumber()].Values {
-					values = append(values, value)
-				}
+				all = attributes[column.AttributeNumber()].Values
 			}
 		default:
 			panic("a column's codes are not of text")
 		}
-		return values
-	}).([]sqltype.Value)
+		for _, text := range all {
+			d.Values = append(d.Values, text)
+		}
+		return d
+	}).(*vector.Dictionary)
 }

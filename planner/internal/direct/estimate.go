@@ -79,8 +79,8 @@ func (x Executor) mostValues(table scan.Table, key scan.Key, box scan.Box) (valu
 	if key.Column.Nullable() && allowed.Contains(scan.Null) {
 		values++
 	}
-	if key.StandIns != nil {
-		values = min(values, float64(key.StandIns.Kinds))
+	if key.Representatives != nil {
+		values = min(values, float64(key.Representatives.Kinds))
 	}
 	return max(values, 1)
 }

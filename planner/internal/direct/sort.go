@@ -7,6 +7,7 @@ import (
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/vector"
 )
 
 // ErrSortTooLarge is returned, before the sort's first row, when it would have to hold too many.
@@ -24,63 +25,137 @@ func isLight(sort *plan.Sort) bool {
 	return len(sort.Keys) == 0 || sort.Limit != nil && isSmall(sort.Limit) && (sort.Offset == nil || isSmall(sort.Offset))
 }
 
-func (x Executor) sort(sort *plan.Sort, emit Emit) error {
+func (x Executor) sort(sort *plan.Sort, to Consumer) error {
 	offset, limit, err := x.Limits(sort)
-	if err != nil || limit == 0 {
+	switch {
+	case err != nil || limit == 0:
 		return err
-	}
-	wanted := min(offset, maxSortedRows) + min(limit, maxSortedRows)
-	var enough error
-	limited := func(row []sqltype.Value) error {
-		if offset > 0 {
-			offset--
-			return nil
-		}
-		if err := emit(row); err != nil {
+	case len(sort.Keys) > 0:
+		rows, err := x.firstRows(sort, int(min(offset, maxSortedRows)+min(limit, maxSortedRows)))
+		if err != nil {
 			return err
 		}
-		if limit--; limit == 0 {
-			enough = errors.New("limit reached") // made anew, so that nested limits tell theirs apart
+		rows = rows[min(offset, int64(len(rows))):]
+		return x.rows(rows[:min(limit, int64(len(rows)))], counting(len(sort.Keys), len(sort.Columns())), to.NewSink())
+	case offset == 0 && limit == eval.Unlimited:
+		return x.Stream(sort.Input, to)
+	default:
+		return x.limit(sort.Input, offset, limit, to.NewSink())
+	}
+}
+
+func (x Executor) limit(input plan.Node, offset, limit int64, next Sink) error {
+	enough := errors.New("limit reached") // made anew, so that nested limits tell theirs apart
+	var part vector.Batch
+	sink := func(in *vector.Batch) error {
+		skipped := min(offset, int64(in.Len))
+		taken := min(limit, int64(in.Len)-skipped)
+		offset, limit = offset-skipped, limit-taken
+		if taken == 0 {
+			return nil
+		}
+		if err := next(part.Slice(in, int(skipped), int(skipped+taken))); err != nil || limit > 0 {
+			return err
 		}
 		return enough
 	}
-	if len(sort.Keys) == 0 {
-		err = x.Run(sort.Input, limited)
-	} else {
-		err = x.inOrder(sort, int(wanted), limited)
-	}
+	err := x.Stream(input, Consumer{NewSink: func() Sink { return sink }, wanted: min(offset, maxSortedRows) + min(limit, maxSortedRows)})
 	if errors.Is(err, enough) {
 		return nil
 	}
 	return err
 }
 
-// inOrder emits at least the first wanted rows of the sort's input, in order.
-func (x Executor) inOrder(sort *plan.Sort, wanted int, emit Emit) error {
-	columns, keyCount := sort.Input.Columns(), len(sort.Keys)
-	keys, keyValues := make([]eval.Func, keyCount), make([]sqltype.Value, keyCount)
-	for i, key := range sort.Keys {
-		keys[i] = x.Compile(key.Expr, columns)
+// firstRows returns at least the first wanted rows of a sort's input, in order. Each has its keys, then its columns.
+func (x Executor) firstRows(sort *plan.Sort, wanted int) (rows [][]sqltype.Value, err error) {
+	columns := sort.Input.Columns()
+	var exprs []*plan.Expr
+	for _, key := range sort.Keys {
+		exprs = append(exprs, key.Expr)
 	}
-	order := func(a, b []sqltype.Value) int { return eval.Order(sort.Keys, a, b) }
-	var kept [][]sqltype.Value // each the values of the keys, then the row
-	var cutoff []sqltype.Value
-	err := x.Run(sort.Input, func(row []sqltype.Value) error {
-		if err := eval.Fill(keyValues, keys, row); err != nil || cutoff != nil && order(keyValues, cutoff) >= 0 {
-			return err
-		}
-		switch kept = append(kept, slices.Concat(keyValues, row)); {
-		case len(kept) > maxSortedRows:
-			return ErrSortTooLarge
-		case len(kept) >= 2*wanted+32:
-			slices.SortFunc(kept, order)
-			kept, cutoff = kept[:wanted], kept[wanted-1]
-		}
-		return nil
-	})
+	exprs = append(exprs, plan.DefinedAs(plan.PassThrough(columns))...)
+	var rankings []*ranking
+	err = x.Stream(sort.Input, x.projecting(exprs, columns, Consumer{Concurrent: true, NewSink: func() Sink {
+		r := &ranking{keys: sort.Keys, types: plan.TypesOf(exprs), wanted: wanted}
+		rankings = append(rankings, r)
+		return r.add
+	}}))
+	for _, r := range rankings {
+		rows = append(rows, r.kept...)
+	}
+	if err == nil && len(rows) > maxSortedRows && wanted > maxSortedRows/2 {
+		err = ErrSortTooLarge
+	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	slices.SortFunc(kept, order)
-	return x.each(kept, func(row []sqltype.Value) error { return emit(row[keyCount:]) })
+	slices.SortFunc(rows, func(a, b []sqltype.Value) int { return eval.Order(sort.Keys, a, b) })
+	return rows, nil
 }
+
+// A ranking keeps one goroutine's first rows. Now and then it sorts them and keeps the wanted ones, and the last of
+// those is a cutoff that most later rows fail on their first key alone.
+type ranking struct {
+	keys   []plan.SortKey
+	types  []*sqltype.Type
+	wanted int
+	kept   [][]sqltype.Value
+	cutoff []sqltype.Value
+	row    []sqltype.Value
+}
+
+func (r *ranking) add(in *vector.Batch) error {
+	first, keys := &in.Columns[0], vector.Resize(&r.row, len(r.keys))
+	least, most := r.bounds(first)
+	for at, code := range first.Codes {
+		if r.types[0].Kind == sqltype.FloatKind && first.Dictionary == nil && code != vector.Null {
+			code = orderedFloat(code)
+		}
+		if (code < least || code > most) && code != vector.Null {
+			continue
+		}
+		for i := range keys {
+			keys[i] = in.Columns[i].Value(r.types[i], at)
+		}
+		if r.cutoff != nil && eval.Order(r.keys, keys, r.cutoff) >= 0 {
+			continue
+		}
+		row := append(make([]sqltype.Value, 0, len(r.types)), keys...)
+		for i := len(keys); i < len(r.types); i++ {
+			row = append(row, in.Columns[i].Value(r.types[i], at))
+		}
+		r.kept = append(r.kept, row)
+		if len(r.kept) > maxSortedRows {
+			return ErrSortTooLarge
+		}
+		if len(r.kept) >= 2*r.wanted+32 {
+			slices.SortFunc(r.kept, func(a, b []sqltype.Value) int { return eval.Order(r.keys, a, b) })
+			r.kept, r.cutoff = r.kept[:r.wanted], r.kept[r.wanted-1]
+			least, most = r.bounds(first)
+		}
+	}
+	return nil
+}
+
+// bounds covers the codes of the first key, as orderedFloat has them for floats, that may come before the cutoff.
+func (r *ranking) bounds(first *vector.Vector) (least, most int64) {
+	least, most = -vector.Null-1, vector.Null
+	if r.cutoff == nil || first.Dictionary != nil {
+		return least, most
+	}
+	code, scale := vector.Encode(r.cutoff[0])
+	if code >= vector.Unknown || scale != first.Scale {
+		return least, most
+	}
+	slack := int64(0)
+	if r.types[0].Kind == sqltype.FloatKind {
+		code, slack = orderedFloat(code), 1 // the two zeros are equal, and adjacent
+	}
+	if r.keys[0].Descending {
+		return code - slack, most
+	}
+	return least, code + slack
+}
+
+// orderedFloat turns the bits of finite floats into integers that order as they do, and back.
+func orderedFloat(code int64) int64 { return code ^ int64(uint64(code>>63)>>1) }

@@ -24,7 +24,7 @@ import (
 const maxVectorBytes = 256 << 20
 
 // assignBytes copies a value that is too long to stand inline into the vector's own memory.
-func (v *vector) assignBytes(index int, bytes []byte) {
+func (v *column) assignBytes(index int, bytes []byte) {
 	v.allocated += len(bytes)
 	if v.allocated > maxVectorBytes ||
 		!C.ridewire_assign_bytes(v.handle.Ptr, C.uint64_t(index), unsafe.Pointer(&bytes[0]), C.uint64_t(len(bytes))) {
@@ -33,7 +33,7 @@ func (v *vector) assignBytes(index int, bytes []byte) {
 }
 
 // reserveElements makes room in a vector of lists for so many elements in all.
-func (v *vector) reserveElements(count int) {
+func (v *column) reserveElements(count int) {
 	if count*int(unsafe.Sizeof(duckString{})) > maxVectorBytes || !C.ridewire_reserve_list(v.handle.Ptr, C.uint64_t(count)) {
 		panic(eval.OutOfMemory())
 	}

@@ -32,17 +32,27 @@ func (l *layering) sumDecimals(value *plan.Expr, distinct string) *plan.Expr {
 		return int64(min(args[0].(sqltype.Decimal).Scale(), summedDecimals)), nil
 	}, value)
 	total := l.native(sqltype.Text, "sum", distinct+"CAST("+l.expr(inGo(sqltype.Text, withoutPoint, value))+" AS bignum)")
-	return inGo(sqltype.Numeric, withPoint, total, l.native(sqltype.Int8, "max", l.expr(scale)))
+	// NaN and the infinities add up as they do among floats.
+	unbounded := inGo(sqltype.Float8, func(args []sqltype.Value) (sqltype.Value, error) {
+		if d := args[0].(sqltype.Decimal); !d.IsFinite() {
+			return d.Float64(), nil
+		}
+		return 0.0, nil
+	}, value)
+	return inGo(sqltype.Numeric, withPoint, total, l.native(sqltype.Int8, "max", l.expr(scale)), l.native(sqltype.Float8, "sum", l.expr(unbounded)))
 }
 
 func withoutPoint(args []sqltype.Value) (sqltype.Value, error) {
+	if !args[0].(sqltype.Decimal).IsFinite() {
+		return "0", nil
+	}
 	text := args[0].(sqltype.Decimal).String()
 	magnitude, negative := strings.CutPrefix(text, "-")
 	whole, fraction, _ := strings.Cut(magnitude, ".")
 	kept := fraction[:min(len(fraction), summedDecimals)]
 	digits := strings.TrimLeft(whole+kept+strings.Repeat("0", summedDecimals-len(kept)), "0")
 	const leastDigits = 16
-	if whole[0] > '9' || len(digits) < leastDigits && strings.Trim(fraction[len(kept):], "0") != "" {
+	if len(digits) < leastDigits && strings.Trim(fraction[len(kept):], "0") != "" {
 		return nil, unsupported("adding up the numeric " + text).WithHint("Cast the values to double precision.")
 	}
 	switch {
@@ -56,6 +66,9 @@ func withoutPoint(args []sqltype.Value) (sqltype.Value, error) {
 }
 
 func withPoint(args []sqltype.Value) (sqltype.Value, error) {
+	if unbounded := args[2].(float64); unbounded != 0 {
+		return sqltype.DecimalFromFloat(unbounded, 1), nil
+	}
 	total, scale := args[0].(string), int(args[1].(int64))
 	digits := strings.TrimPrefix(total, "-")
 	sign := total[:len(total)-len(digits)]

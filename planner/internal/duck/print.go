@@ -7,7 +7,6 @@ import (
 
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
-	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )
@@ -56,7 +55,7 @@ func (p *printer) nested(query string) block { return block{from: "(" + query + 
 
 // query returns a SELECT of a node's columns.
 func (p *printer) query(node plan.Node) string {
-	if !direct.CanRun(node, false) {
+	if !p.executor.CanRun(node, false) {
 		switch n := node.(type) {
 		case *plan.Project:
 			return p.selectFrom(p.definitions(n.Definitions), p.block(n.Input))
@@ -71,7 +70,7 @@ func (p *printer) query(node plan.Node) string {
 
 // block returns a FROM and WHERE in which a node's columns are visible.
 func (p *printer) block(node plan.Node) block {
-	if direct.CanRun(node, false) {
+	if p.executor.CanRun(node, false) {
 		return p.source(node)
 	}
 	switch n := node.(type) {

@@ -11,7 +11,6 @@ import (
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
-	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )
 
@@ -122,61 +121,47 @@ func (p *printer) key(e *plan.Expr) string {
 	case !hasKey(e.Type):
 		return p.expr(e)
 	case e.Op == plan.Const && e.Value != nil:
-		return literal(keyType, blob.AppendKey(nil, e.Value))
+		return literal(keyType, string(blob.AppendKey(nil, e.Value)))
 	}
 	// Reading a blob as keyType cuts its key out, with no need to decode the value.
-	return p.invoke(keyType, false, []*sqltype.Type{keyType}, []string{p.expr(e)}, func() eval.Func {
-		return func(row []sqltype.Value) (sqltype.Value, error) { return row[0], nil }
-	})
+	input := newColumn(keyType)
+	return p.invoke(plan.NewRef(input), []*plan.Column{input}, []string{p.expr(e)})
 }
 
 func hasKey(t *sqltype.Type) bool { return layoutOf(t) == blobLayout && t.Kind != sqltype.PseudoKind }
 
 // callback has Go compute an expression from the columns and subqueries in it.
 func (p *printer) callback(e *plan.Expr) string {
-	return p.invokeOn(e.Type, []*plan.Expr{e}, func(exprs []*plan.Expr, inputs []*plan.Column) eval.Func {
-		return p.executor.Compile(exprs[0], inputs)
-	})
-}
-
-// invokeOn calls a Go function of some expressions. compile gets them free of subqueries, over its inputs.
-func (p *printer) invokeOn(returns *sqltype.Type, exprs []*plan.Expr, compile func([]*plan.Expr, []*plan.Column) eval.Func) string {
 	var inputs []*plan.Column
-	var types []*sqltype.Type
 	var args []string
-	volatile := false
 	var detach func(e *plan.Expr) *plan.Expr
 	detach = func(e *plan.Expr) *plan.Expr {
 		if mayHaveManyRows(e) {
 			e = onlyRowOf(e)
 		}
 		column := e.Column
-		if volatile = volatile || plan.IsVolatile(e); e.Query != nil {
+		if e.Query != nil {
 			column = newColumn(e.Type)
 		} else if e.Op != plan.Ref {
 			return e.MapArgs(detach)
 		}
 		if !slices.Contains(inputs, column) {
-			inputs, types, args = append(inputs, column), append(types, e.Type), append(args, p.expr(e))
+			inputs, args = append(inputs, column), append(args, p.expr(e))
 		}
 		return plan.NewRef(column)
 	}
-	detached := make([]*plan.Expr, len(exprs))
-	for i, e := range exprs {
-		detached[i] = detach(e)
-	}
-	return p.invoke(returns, volatile, types, args, func() eval.Func { return compile(detached, inputs) })
+	detached := detach(e)
+	return p.invoke(detached, inputs, args)
 }
 
-func (p *printer) invoke(returns *sqltype.Type, volatile bool, types []*sqltype.Type, args []string, compile func() eval.Func) string {
-	callee := &program{statement: p.statement, args: types, returns: returns}
-	callee.compiled.New = func() any { return compile() }
-	prefix := stablePrefix
-	if volatile {
+// invoke returns a call of an expression of some inputs, whose values are those of some SQL.
+func (p *printer) invoke(e *plan.Expr, inputs []*plan.Column, args []string) string {
+	callee, prefix := &program{statement: p.statement, expr: e, inputs: inputs}, stablePrefix
+	if e.Has(plan.IsVolatile) {
 		prefix = volatilePrefix
 	}
 	number := strconv.FormatInt(p.register(callee), 10)
-	return prefix + layoutOf(returns).name() + "(" + commas(append([]string{number}, args...)) + ")"
+	return prefix + layoutOf(e.Type).name() + "(" + commas(append([]string{number}, args...)) + ")"
 }
 
 func literal(t *sqltype.Type, value sqltype.Value) string {

@@ -5,7 +5,6 @@ import (
 
 	"ridewire/internal/sql/sqlerr"
 	"ridewire/internal/sql/sqltype"
-	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 )
 
@@ -58,19 +57,7 @@ func (p *printer) setOperation(operation *plan.SetOperation) block {
 const maxExpansion = 1_000_000
 
 func (p *printer) expand(expand *plan.Expand) block {
-	list := p.invokeOn(listType, plan.Exprs(expand), func(calls []*plan.Expr, inputs []*plan.Column) eval.Func {
-		expansion := p.executor.CompileExpansion(calls, inputs)
-		return func(row []sqltype.Value) (sqltype.Value, error) {
-			rows := []sqltype.Value{}
-			err := expansion(row, func(added []sqltype.Value) error {
-				if rows = append(rows, slices.Clone(added)); len(rows) > maxExpansion {
-					return sqlerr.New(sqlerr.ProgramLimitExceeded, "a set-returning function made over %d rows of one row", maxExpansion)
-				}
-				return nil
-			})
-			return rows, err
-		}
-	})
+	list := p.expr(p.expansionList(plan.Exprs(expand)))
 	inputs, added := expand.Input.Columns(), newColumn(packedType)
 	unnested := p.nested(p.selectFrom(append(p.columnNames(inputs), "unnest("+list+") AS "+p.name(added)), p.block(expand.Input)))
 	definitions := plan.PassThrough(inputs)
@@ -79,4 +66,29 @@ func (p *printer) expand(expand *plan.Expand) block {
 		definitions = append(definitions, plan.Definition{Column: column, Expr: field})
 	}
 	return p.nested(p.selectFrom(p.definitions(definitions), unnested))
+}
+
+// expansionList returns the list of the rows that some set-returning calls make, as a function of their arguments.
+func (p *printer) expansionList(calls []*plan.Expr) *plan.Expr {
+	var args []*plan.Expr
+	var inputs []*plan.Column
+	for i, call := range calls {
+		calls[i] = call.MapArgs(func(arg *plan.Expr) *plan.Expr {
+			args, inputs = append(args, arg), append(inputs, newColumn(arg.Type))
+			return plan.NewRef(inputs[len(inputs)-1])
+		})
+	}
+	list := inGo(listType, func(row []sqltype.Value) (sqltype.Value, error) {
+		rows := []sqltype.Value{}
+		err := p.executor.CompileExpansion(calls, inputs)(row, func(added []sqltype.Value) error {
+			rows = append(rows, slices.Clone(added))
+			if len(rows) > maxExpansion {
+				return sqlerr.New(sqlerr.ProgramLimitExceeded, "a set-returning function made over %d rows of one row", maxExpansion)
+			}
+			return nil
+		})
+		return rows, err
+	}, args...)
+	list.Func.CalledOnNull, list.Func.Volatile = true, slices.ContainsFunc(calls, plan.IsVolatile)
+	return list
 }

@@ -2,11 +2,15 @@ package duck
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	api "github.com/duckdb/duckdb-go-bindings"
 
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/vector"
 )
 
 // chunkRows is the capacity of DuckDB's vectors.
@@ -36,82 +40,92 @@ func (s *source) typeOf(i int) *sqltype.Type {
 	return s.columns[i].Type
 }
 
-// A reader is one pass over a source; DuckDB may make several. The plan runs on a goroutine of its own,
+// A reader is one pass over a source; DuckDB may make several. The plan runs on goroutines of its own,
 // because it pushes rows while DuckDB pulls them from changing threads.
 type reader struct {
 	*source
 	stop    context.CancelFunc
-	batches chan *batch
-	spare   chan *batch
-	err     error // valid once batches is closed
+	parcels chan *parcel
+	spare   sync.Pool
+	err     error // valid once parcels is closed
+	writers []writer
 }
 
-type batch struct {
-	rows   int
-	values []sqltype.Value // row after row
+// A parcel is a copy of a batch, which outlives the call that handed it on.
+type parcel struct {
+	rows    int
+	columns []vector.Vector
+	// values has each dictionary's as they were, since its goroutine goes on changing it.
+	values [][]sqltype.Value
 }
 
 func (r *reader) start() {
 	executor := r.statement.executor
 	executor.Context.Context, r.stop = context.WithCancel(executor.Context.Context)
-	r.batches, r.spare = make(chan *batch, 1), make(chan *batch, 2)
-	ctx, current := executor.Context.Context, new(batch)
-	send := func() error {
-		select {
-		case r.batches <- current:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-		select {
-		case current = <-r.spare:
-			current.rows, current.values = 0, current.values[:0]
-		default:
-			current = new(batch)
+	r.parcels, r.writers = make(chan *parcel, 4), make([]writer, len(r.names))
+	ctx := executor.Context.Context
+	send := func(in *vector.Batch) error {
+		for start := 0; start < in.Len; start += chunkRows {
+			select {
+			case r.parcels <- r.pack(in, start, min(start+chunkRows, in.Len)):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
 		}
 		return nil
 	}
 	r.statement.readers.Go(func() {
-		defer close(r.batches)
+		defer close(r.parcels)
 		r.err = Recovered(func() error {
-			return executor.Run(r.node, func(row []sqltype.Value) error {
-				current.values = append(current.values, row...)
-				if current.rows++; current.rows < chunkRows {
-					return nil
-				}
-				return send()
-			})
+			// What does not read the index has one goroutine anyway, and may have more rows than DuckDB will ask for.
+			return executor.Stream(r.node, direct.Consumer{NewSink: func() direct.Sink { return send }, Concurrent: r.statement.readsAll && plan.ReadsIndex(r.node)})
 		})
-		if r.err == nil && current.rows > 0 {
-			r.err = send()
-		}
 	})
 }
 
+func (r *reader) pack(in *vector.Batch, start, end int) *parcel {
+	p, _ := r.spare.Get().(*parcel)
+	if p == nil {
+		p = &parcel{columns: make([]vector.Vector, len(in.Columns)), values: make([][]sqltype.Value, len(in.Columns))}
+	}
+	p.rows = end - start
+	for i, v := range in.Columns {
+		v.Codes, p.values[i] = append(p.columns[i].Codes[:0], v.Codes[start:end]...), nil
+		if v.Dictionary != nil {
+			p.values[i] = v.Dictionary.Values
+			if !v.Dictionary.Lasting {
+				v.Dictionary, p.values[i] = passing, slices.Clone(p.values[i])
+			}
+		}
+		p.columns[i] = v
+	}
+	return p
+}
+
+// passing stands in a parcel for a dictionary that is not lasting.
+var passing = new(vector.Dictionary)
+
 // read fills a chunk, or leaves it empty at the end.
 func (r *reader) read(chunk api.DataChunk) error {
-	if r.batches == nil {
+	if r.parcels == nil {
 		r.start()
 	}
-	next, more := <-r.batches
+	next, more := <-r.parcels
 	if !more {
 		api.DataChunkSetSize(chunk, 0)
 		return r.err
 	}
-	width := len(r.columns)
 	for i := range r.names {
-		v := writeVector(api.DataChunkGetVector(chunk, api.IdxT(i)), r.typeOf(i), next.rows)
-		for row := range next.rows {
-			if width == 0 {
-				v.set(row, true)
-			} else {
-				v.set(row, next.values[row*width+i])
+		column := newColumnWriter(api.DataChunkGetVector(chunk, api.IdxT(i)), r.typeOf(i), next.rows)
+		if len(r.columns) == 0 {
+			for row := range next.rows {
+				column.set(row, true)
 			}
+			break
 		}
+		r.writers[i].write(r.statement, column, 0, next.columns[i], next.values[i])
 	}
 	api.DataChunkSetSize(chunk, api.IdxT(next.rows))
-	select {
-	case r.spare <- next:
-	default:
-	}
+	r.spare.Put(next)
 	return nil
 }

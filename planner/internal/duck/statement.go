@@ -12,7 +12,6 @@ import (
 	api "github.com/duckdb/duckdb-go-bindings"
 
 	"ridewire/internal/sql/sqlerr"
-	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
@@ -23,16 +22,19 @@ type statement struct {
 	executor direct.Executor
 	numbers  []int64 // under which its programs and sources are registered
 	readers  sync.WaitGroup
+	texts    arena
+	// readsAll says that no limit lets DuckDB stop reading a source early.
+	readsAll bool
 
 	mutex    sync.Mutex
 	failures []error
 }
 
 // Run streams the rows of a self-contained plan. Nothing of it is left running on return.
-func (db *Database) Run(executor direct.Executor, node plan.Node, emit direct.Emit) error {
+func (db *Database) Run(executor direct.Executor, node plan.Node, sink direct.Sink) error {
 	ctx, cancel := context.WithCancel(executor.Context.Context)
 	executor.Context.Context = ctx
-	s := &statement{executor: executor}
+	s := &statement{executor: executor, readsAll: !plan.AnyNode(node, isBareLimit)}
 	defer s.finish()
 	defer cancel()
 	sql, err := s.print(node)
@@ -58,17 +60,23 @@ func (db *Database) Run(executor direct.Executor, node plan.Node, emit direct.Em
 	if api.ExecutePreparedStreaming(prepared, &result) == api.StateError {
 		return s.translate(api.ResultError(&result))
 	}
-	return s.stream(&result, node.Columns(), emit)
+	return s.stream(&result, node.Columns(), sink)
 }
 
-func (s *statement) stream(result *api.Result, columns []*plan.Column, emit direct.Emit) error {
-	types := make([]*sqltype.Type, len(columns))
-	for i, column := range columns {
-		types[i] = column.Type
-	}
+func isBareLimit(node plan.Node) bool {
+	sort, isSort := node.(*plan.Sort)
+	return isSort && len(sort.Keys) == 0 && sort.Limit != nil
+}
+
+func (s *statement) stream(result *api.Result, columns []*plan.Column, sink direct.Sink) error {
+	reader := newChunkReader(plan.ColumnTypes(columns))
 	emitChunk := func(chunk api.DataChunk) error {
 		defer api.DestroyDataChunk(&chunk)
-		return eachRow(chunk, 0, types, emit)
+		batch, err := reader.read(chunk, 0)
+		if err != nil || batch.Len == 0 {
+			return err
+		}
+		return sink(batch)
 	}
 	for chunk := api.FetchChunk(*result); chunk.Ptr != nil; chunk = api.FetchChunk(*result) {
 		if err := emitChunk(chunk); err != nil {
@@ -90,6 +98,7 @@ func (s *statement) register(callee any) int64 {
 
 func (s *statement) finish() {
 	s.readers.Wait()
+	s.texts.release()
 	for _, number := range s.numbers {
 		registered.Delete(number)
 	}

@@ -1,5 +1,6 @@
 // Package eval evaluates expressions in Go. Constant folding, pushdown, the direct executor and DuckDB's
-// callbacks all use it, so an expression has one meaning wherever it runs.
+// callbacks all use it, so an expression has one meaning wherever it runs. Compile gives that meaning a row at a
+// time. Vectorize gives it for batches, much faster, and asks Compile wherever it is not sure.
 package eval
 
 import (
@@ -105,7 +106,7 @@ func (c Context) call(e *plan.Expr, args []Func) Func {
 		if err != nil {
 			return nil, err
 		}
-		return result, c.Memory.account(result)
+		return result, c.Memory.Account(result)
 	}
 }
 

@@ -27,17 +27,28 @@ func OutOfMemory() error {
 		WithHint("Filter or aggregate before joining, or raise the server's query memory.")
 }
 
-// account notes a newly computed value, and fails if the heap has outgrown the limit.
-func (m *Memory) account(value sqltype.Value) error {
-	size := 0
+// sizeOf returns about how many bytes a value holds beyond its own.
+func sizeOf(value sqltype.Value) int {
 	switch v := value.(type) {
 	case string:
-		size = len(v)
+		return len(v)
 	case []sqltype.Value:
-		size = 32 * len(v)
+		size := 32 * len(v)
+		for _, element := range v {
+			size += sizeOf(element)
+		}
+		return size
 	case sqltype.Decimal:
-		size = smallValue + 1 // its true size is costly to find, and only brings the next check closer
+		if _, small := v.UnscaledInt64(); !small && v.IsFinite() {
+			return 64 + v.Unscaled().BitLen()/8
+		}
 	}
+	return 0
+}
+
+// Account notes a newly computed value, and fails if the heap has outgrown the limit.
+func (m *Memory) Account(value sqltype.Value) error {
+	size := sizeOf(value)
 	if size <= smallValue || m.unchecked.Add(int64(size)) < checkInterval {
 		return nil
 	}

@@ -20,8 +20,8 @@ func (w *writer) scanDetails(node *plan.Scan) []string {
 		if key.Bucket > 1 {
 			name += " per " + (time.Duration(key.Bucket) * time.Second).String()
 		}
-		if key.StandIns != nil {
-			name += fmt.Sprintf(" in %d kinds", key.StandIns.Kinds)
+		if key.Representatives != nil {
+			name += fmt.Sprintf(" in %d kinds", key.Representatives.Kinds)
 		}
 		return name
 	})
@@ -70,7 +70,7 @@ func (w *writer) where(table *catalog.Table, boxes []scan.Box) string {
 }
 
 func (w *writer) condition(column catalog.Column, set scan.Set) string {
-	decode := dictionary.Of(w.Snapshot, column.Index, column.Type)
+	decode := dictionary.Of(w.Snapshot, column.Index, column.Type).Value
 	values := list(set, func(r scan.Range) string {
 		if r.First == r.Last {
 			return w.value(column.Type, decode(r.First))

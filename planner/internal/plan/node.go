@@ -7,6 +7,7 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 )
 
 // Node is an operator that yields rows. A node stands in one place of a tree, and is not changed once made.
@@ -88,6 +89,17 @@ type Grouping struct {
 	Keys   []int
 }
 
+// Value returns what the call gives for a grouping set: a bit for each of its keys that is absent.
+func (g Grouping) Value(set []int) (bits int64) {
+	for _, key := range g.Keys {
+		bits <<= 1
+		if !slices.Contains(set, key) {
+			bits |= 1
+		}
+	}
+	return bits
+}
+
 // Aggregate yields its keys, calls and groupings for each group. Without keys it yields exactly one row.
 type Aggregate struct {
 	Input Node
@@ -96,8 +108,6 @@ type Aggregate struct {
 	Sets      [][]int
 	Calls     []AggregateCall
 	Groupings []Grouping
-	// FewGroups is set by pushdown when the groups are sure to fit in memory.
-	FewGroups bool
 }
 
 // FrameUnit says what a window frame's offsets count.
@@ -272,6 +282,15 @@ func Defined(definitions []Definition) []*Column {
 		columns[i] = definition.Column
 	}
 	return columns
+}
+
+// ColumnTypes returns the columns' types.
+func ColumnTypes(columns []*Column) []*sqltype.Type {
+	types := make([]*sqltype.Type, len(columns))
+	for i, column := range columns {
+		types[i] = column.Type
+	}
+	return types
 }
 
 // DefinedAs returns the definitions' expressions.

@@ -15,7 +15,7 @@ func Rebuild(node Node, input func(Node) Node, expr func(*Expr) *Expr) Node {
 		return &Join{Kind: n.Kind, Lateral: n.Lateral, On: r.one(n.On), Right: input(n.Right), Left: input(n.Left)}
 	case *Aggregate:
 		return &Aggregate{
-			Keys: r.definitions(n.Keys), Sets: n.Sets, Groupings: n.Groupings, FewGroups: n.FewGroups,
+			Keys: r.definitions(n.Keys), Sets: n.Sets, Groupings: n.Groupings,
 			Calls: mapSlice(n.Calls, r.aggregateCall), Input: input(n.Input),
 		}
 	case *Window:

@@ -6,11 +6,15 @@ import (
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
 // aggregate groups the scans under an aggregate, and rewrites its calls to combine the groups' measures.
 func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
+	if p.staysWithinTrips(aggregate) {
+		return aggregate
+	}
 	g := p.groupingFor(aggregate)
 	if g == nil || g.volatile {
 		return aggregate
@@ -25,6 +29,9 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 		g.mergeAlike(aggregate)
 	}
 	r := recombination{grouping: g, direct: !p.Spill && g.isWholeOf(aggregate)}
+	if !r.direct && g.savesNothing() {
+		return aggregate
+	}
 	results := make([]plan.Definition, len(aggregate.Calls))
 	for i, call := range aggregate.Calls {
 		results[i] = plan.Definition{Column: call.Column, Expr: r.result(call)}
@@ -38,7 +45,6 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 	}
 	combined := *aggregate
 	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, true)
-	combined.FewGroups = !p.Spill && g.hasFewGroups(aggregate)
 	// The columns keep their order, since rows computed while planning are read by position.
 	definitions := plan.PassThrough(aggregate.Columns())
 	copy(definitions[len(aggregate.Keys):], results)
@@ -124,7 +130,7 @@ func (g *grouping) isWholeOf(aggregate *plan.Aggregate) bool {
 	}
 	for at, column := range table.columns {
 		isKey := func(key plan.Definition) bool { return key.Expr.Op == plan.Ref && key.Expr.Column == column }
-		if table.grains[at] != (grain{}) && !slices.ContainsFunc(aggregate.Keys, isKey) {
+		if table.grains[at] != (grain.Grain{}) && !slices.ContainsFunc(aggregate.Keys, isKey) {
 			return false
 		}
 	}
@@ -138,26 +144,15 @@ func (g *grouping) isWholeOf(aggregate *plan.Aggregate) bool {
 	})
 }
 
-// fewGroups is the most groups that are added up in Go, which spares DuckDB's start and the way there and back.
-const fewGroups = 50_000
-
-// hasFewGroups reports whether an aggregate of one scan has keys that can take only so many values.
-func (g *grouping) hasFewGroups(aggregate *plan.Aggregate) bool {
+// savesNothing reports whether the one scan is of many legs, with keys that leave nearly each a group of its own.
+// The other tables' scans add up their rows without ever making them.
+func (g *grouping) savesNothing() bool {
 	table := g.tables[0]
-	if len(g.joins) > 0 || table.plain == nil {
+	if len(g.tables) > 1 || table.plain == nil || table.classes != nil || table.plain.Query.Table != scan.TripLegs {
 		return false
 	}
-	var keys []scan.Key
-	for at := range table.columns {
-		if slices.ContainsFunc(aggregate.Keys, func(key plan.Definition) bool { return key.Expr.Uses(table.columns[at : at+1]) }) {
-			keys = append(keys, table.key(at))
-		}
-	}
-	groups := 0.0
-	for _, box := range table.plain.Query.Where {
-		groups += g.planner.estimator().MostGroups(table.plain.Query.Table, keys, box)
-	}
-	return groups*float64(max(len(table.classes), 1)) <= fewGroups
+	rows := g.planner.estimator().EstimateRows(table.plain)
+	return rows > manyGroups && 2*g.estimateGroups() > rows
 }
 
 // A recombination computes an aggregate's calls from grouped rows.

@@ -5,6 +5,7 @@ import (
 
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -21,12 +22,12 @@ type grouping struct {
 
 // A groupedTable is a plain scan, or a subquery that passes the rows of plain scans on one by one.
 type groupedTable struct {
-	node     plan.Node
-	columns  []*plan.Column
-	plain    *plan.Scan       // nil for a subquery
-	padded   bool             // an outer join may fill its columns with NULLs
-	grains   []grain          // for each column; zero when it is not a key
-	standIns []*scan.StandIns // for each column
+	node            plan.Node
+	columns         []*plan.Column
+	plain           *plan.Scan              // nil for a subquery
+	padded          bool                    // an outer join may fill its columns with NULLs
+	grains          []grain.Grain           // for each column; zero when it is not a key
+	representatives []*scan.Representatives // for each column
 
 	measures []measure
 	classes  []class // if set, the table is scanned once for each
@@ -51,7 +52,7 @@ func (t *groupedTable) isSummable(at int) bool {
 // key returns the key for a column of a plain scan.
 func (t *groupedTable) key(at int) scan.Key {
 	key := keyFor(t.plain.Query.Keys[at].Column, t.grains[at])
-	key.StandIns = t.standIns[at]
+	key.Representatives = t.representatives[at]
 	return key
 }
 
@@ -86,7 +87,7 @@ func (g *grouping) find(node plan.Node, padded bool) {
 		if passesPlainRows(node) {
 			table := &groupedTable{node: node, columns: node.Columns(), padded: padded}
 			table.plain, _ = node.(*plan.Scan)
-			table.grains, table.standIns = make([]grain, len(table.columns)), make([]*scan.StandIns, len(table.columns))
+			table.grains, table.representatives = make([]grain.Grain, len(table.columns)), make([]*scan.Representatives, len(table.columns))
 			g.tables = append(g.tables, table)
 		}
 	}
@@ -100,11 +101,11 @@ func (g *grouping) need(e *plan.Expr) {
 	e.Has(func(part *plan.Expr) bool {
 		g.volatile = g.volatile || plan.IsVolatile(part)
 		if table, at := g.locate(part); table != nil {
-			needed := exact
+			needed := grain.Exact
 			if part.Type == sqltype.Timestamp {
-				needed = grainOf(e, part.Column, exact)
+				needed = grain.Of(e, part.Column)
 			}
-			table.grains[at] = table.grains[at].and(needed)
+			table.grains[at] = table.grains[at].And(needed)
 		}
 		return false
 	})
@@ -201,7 +202,7 @@ func (t *groupedTable) groupedScan(where []scan.Box, partial bool) *plan.Scan {
 	grouped.Query.Where, grouped.Query.Grouped, grouped.Query.Partial = where, true, partial
 	grouped.Query.Keys, grouped.Output = nil, nil
 	for at, needed := range t.grains {
-		if needed != (grain{}) {
+		if needed != (grain.Grain{}) {
 			grouped.Query.Keys = append(grouped.Query.Keys, t.key(at))
 			grouped.Output = append(grouped.Output, t.plain.Output[at])
 		}
@@ -230,4 +231,23 @@ func (p *Planner) withoutDuplicates(node plan.Node) plan.Node {
 		return node
 	}
 	return &plan.Project{Input: g.apply(project.Input, true), Definitions: project.Definitions}
+}
+
+const (
+	hour = 3600
+	day  = 24 * hour
+)
+
+// keyFor returns the coarsest key that gives a column to the grain needed.
+func keyFor(column scan.Column, g grain.Grain) scan.Key {
+	switch {
+	case column.Coding() != scan.Seconds:
+		return scan.Key{Column: column}
+	case g.Dated || column != scan.DepartureTime:
+		return scan.Key{Column: column, Bucket: g.Seconds}
+	case g.Seconds%hour == 0:
+		return scan.Key{Column: scan.DepartureHour}
+	default:
+		return scan.Key{Column: scan.TimeOfDay, Bucket: g.Seconds}
+	}
 }

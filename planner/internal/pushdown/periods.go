@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -28,11 +29,11 @@ func (p *Planner) roundTimes(on *plan.Expr, timed plan.Node, periods *plan.Node)
 			continue
 		}
 		values, ok := p.valuesOf(bound, periods)
-		needed := grain{seconds: day}
+		needed := grain.Grain{Seconds: day}
 		for _, value := range values {
-			needed = needed.and(cutAt(value.(int64)))
+			needed = needed.And(grain.CutAt(value.(int64)))
 		}
-		if ok && needed.seconds > 1 {
+		if ok && needed.Seconds > 1 {
 			conditions[i] = plan.NewCompare(comparison, plan.NewCast(inBuckets(instant, needed), own.Type), bound)
 		}
 	}

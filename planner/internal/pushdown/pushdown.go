@@ -1,6 +1,3 @@
-// Package pushdown rewrites a plan, for one run on one snapshot, so that the index does as much of it as can
-// be proven safe. Conditions become sets of codes, and a table under an aggregate is read already aggregated
-// down to the keys that the rest of the query needs. Whatever is left stays in the plan: slower, never wrong.
 package pushdown
 
 import (
@@ -30,6 +27,7 @@ type Planner struct {
 	Counted bool
 
 	computed  bool // some subquery became a constant
+	reshaped  bool // so that the plan is no longer in normal form
 	ungrouped int  // scans of plain rows, which may have columns that only an absorbed filter used
 }
 
@@ -41,13 +39,42 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 			node = rewrite.PlaceFilters(node)
 		}
 		if !isSimple(node) {
-			node = p.passSets(node)
+			node = p.normalized(p.withoutJoins(node, p.oneScan))
+			node = p.normalized(p.withoutJoins(node, p.lookUp))
+			node = p.normalized(p.passSets(node))
 		}
 	}
 	if node = p.scans(node); p.ungrouped != 0 {
 		node = rewrite.Prune(node)
 	}
 	return node
+}
+
+func (p *Planner) normalized(node plan.Node) plan.Node {
+	if !p.reshaped {
+		return node
+	}
+	p.reshaped = false
+	return rewrite.Normalize(node)
+}
+
+// withoutJoins replaces, from the bottom up, the joins that a rule can do without. The rule gets the side that stays
+// and the one that goes, which it may replace by an equal one even if it returns nil.
+func (p *Planner) withoutJoins(node plan.Node, rule func(join *plan.Join, host plan.Node, guest *plan.Node) plan.Node) plan.Node {
+	node = plan.MapInputs(node, func(input plan.Node) plan.Node { return p.withoutJoins(input, rule) })
+	join, isJoin := node.(*plan.Join)
+	if !isJoin || join.Lateral || join.Kind == plan.Full {
+		return node
+	}
+	replaced := rule(join, join.Left, &join.Right)
+	if replaced == nil && join.Kind == plan.Inner {
+		replaced = rule(join, join.Right, &join.Left)
+	}
+	if replaced == nil {
+		return join
+	}
+	p.reshaped = true
+	return replaced
 }
 
 // isSimple spots, cheaply, the usual short query: one table, and no subquery.
@@ -87,6 +114,8 @@ func (p *Planner) scans(node plan.Node) plan.Node {
 		return p.filter(n)
 	case *plan.Aggregate:
 		return p.aggregate(n)
+	case *plan.Window:
+		p.window(n)
 	case *plan.Sort:
 		return p.top(n)
 	case *plan.Distinct:

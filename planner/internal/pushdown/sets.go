@@ -36,7 +36,11 @@ func (p *Planner) passSets(node plan.Node) plan.Node {
 			})
 		})
 	}
-	return plan.MapInputs(node, p.passSets)
+	node = plan.MapInputs(node, p.passSets)
+	if window, ok := node.(*plan.Window); ok {
+		return p.shareInRuns(window)
+	}
+	return node
 }
 
 // restrictCorrelated restricts each filter of a subquery by the values that the enclosing rows have.
@@ -63,6 +67,8 @@ func (p *Planner) restrict(target plan.Node, conditions []*plan.Expr, source *pl
 		}
 		if values, ok := p.valuesOf(other, source); ok {
 			sets = append(sets, plan.NewAnyOf(comparison, own, loosest(comparison, values)))
+		} else if comparison == plan.Equal {
+			target = p.onSameDates(target, own, *source, other)
 		}
 	}
 	if len(sets) == 0 {
@@ -105,7 +111,7 @@ func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool
 			}
 		}
 	}
-	return nil, false
+	return p.keysOf(e, *node)
 }
 
 func (p *Planner) distinctValues(e *plan.Expr, rows *plan.Rows) ([]sqltype.Value, bool) {

@@ -65,21 +65,11 @@ func (p *Planner) bySets(aggregate *plan.Aggregate, whole *grouping) plan.Node {
 	for i, part := range parts {
 		branch := padded(p.aggregate(part), aggregate.Columns())
 		for n, grouping := range aggregate.Groupings {
-			branch.Definitions[len(keyColumns)+len(aggregate.Calls)+n].Expr = plan.NewConst(sqltype.Int4, absentKeys(grouping, aggregate.Sets[i]))
+			branch.Definitions[len(keyColumns)+len(aggregate.Calls)+n].Expr = plan.NewConst(sqltype.Int4, grouping.Value(aggregate.Sets[i]))
 		}
 		branches[i] = branch
 	}
 	return unionAll(branches)
-}
-
-// absentKeys returns the value of GROUPING() for a set.
-func absentKeys(grouping plan.Grouping, set []int) (bits int64) {
-	for _, key := range grouping.Keys {
-		if bits <<= 1; !slices.Contains(set, key) {
-			bits |= 1
-		}
-	}
-	return bits
 }
 
 // padded returns a node with NULLs for the columns that it lacks.

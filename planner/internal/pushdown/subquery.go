@@ -6,6 +6,7 @@ import (
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -34,7 +35,7 @@ func (p *Planner) groupedSubquery(t *groupedTable) plan.Node {
 	// With a constant key, no rows make no group.
 	aggregate := &plan.Aggregate{Input: t.node, Keys: []plan.Definition{hiddenKey(plan.NewConst(sqltype.Bool, true))}}
 	for at, needed := range t.grains {
-		if column := t.columns[at]; needed != (grain{}) {
+		if column := t.columns[at]; needed != (grain.Grain{}) {
 			aggregate.Keys = append(aggregate.Keys, plan.Definition{Column: column, Expr: inBuckets(plan.NewRef(column), needed)})
 		}
 	}
@@ -58,11 +59,11 @@ func hiddenKey(e *plan.Expr) plan.Definition {
 	return plan.Definition{Column: &plan.Column{Name: "key", Type: e.Type}, Expr: e}
 }
 
-func inBuckets(e *plan.Expr, needed grain) *plan.Expr {
-	if needed.seconds == 1 {
+func inBuckets(e *plan.Expr, needed grain.Grain) *plan.Expr {
+	if needed.Seconds == 1 {
 		return e
 	}
-	stride := plan.NewConst(sqltype.Interval, sqltype.Span{Micros: needed.seconds * microsPerSecond})
+	stride := plan.NewConst(sqltype.Interval, sqltype.Span{Micros: needed.Seconds * sqltype.Second})
 	return plan.NewFunction("date_bin", stride, e, plan.NewConst(e.Type, int64(0)))
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ridewire/internal/scan"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -67,7 +68,7 @@ func (p *Planner) upToRank(plain *plan.Scan, column scan.Column, descending bool
 	if column.Nullable() || column == scan.TripNo {
 		return where
 	}
-	key := keyFor(column, grain{seconds: hour, dated: true})
+	key := keyFor(column, grain.Grain{Seconds: hour, Dated: true})
 	histogram := scan.Query{
 		Table: plain.Query.Table, Where: where, Grouped: true,
 		Keys: []scan.Key{key}, Measures: []scan.Measure{{Function: scan.Count}},

@@ -5,6 +5,7 @@ import (
 
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -15,7 +16,7 @@ import (
 func (g *grouping) varies(e *plan.Expr) bool {
 	return e.Has(func(part *plan.Expr) bool {
 		table, at := g.locate(part)
-		return table != nil && table.grains[at] == grain{} && table.isSummable(at)
+		return table != nil && table.grains[at] == grain.Grain{} && table.isSummable(at)
 	})
 }
 

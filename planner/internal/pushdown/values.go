@@ -8,6 +8,7 @@ import (
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
+	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
 
@@ -50,12 +51,12 @@ func (t tableFilter) valuesWhere(e *plan.Expr, truth bool, c tableColumn) (scan.
 
 // enumerateValues tries the condition on each value of the column, or on each bucket of a time that it can tell apart.
 func (t tableFilter) enumerateValues(e *plan.Expr, truth bool, c tableColumn) (scan.Condition, bool) {
-	key := keyFor(c.source, grainOf(e, c.column, exact))
+	key := keyFor(c.source, grain.Of(e, c.column))
 	step, codes := max(key.Bucket, 1), t.codes(key.Column)
 	if (codes.Last-codes.First)/step >= maxEnumerated || c.source == scan.TripNo {
 		return scan.Condition{}, false
 	}
-	decode := dictionary.Of(t.Snapshot, key.Column, c.column.Type)
+	decode := dictionary.Of(t.Snapshot, key.Column, c.column.Type).Value
 	test, row := t.Compile(e, []*plan.Column{c.column}), []sqltype.Value{nil}
 	var set scan.Set
 	try := func(codes scan.Range) bool {
@@ -86,7 +87,7 @@ func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan
 	if !ok {
 		return scan.Condition{}, false
 	}
-	codes, decode := t.codes(source), dictionary.Of(t.Snapshot, source, c.column.Type)
+	codes, decode := t.codes(source), dictionary.Of(t.Snapshot, source, c.column.Type).Value
 	evaluate, row := t.Compile(operand, []*plan.Column{c.column}), []sqltype.Value{nil}
 	firstAbove := func(from int64, constant sqltype.Value, order int) int64 {
 		return from + int64(sort.Search(int(codes.Last-from+1), func(i int) bool {
@@ -95,6 +96,11 @@ func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan
 			ok = ok && err == nil
 			return err == nil && sqltype.Compare(value, constant) > order
 		}))
+	}
+	if operand.Op == plan.Ref && source.Coding() == scan.Number { // a code is its own value
+		firstAbove = func(from int64, constant sqltype.Value, order int) int64 {
+			return max(from, min(constant.(int64), codes.Last+1-int64(order+1))+int64(order+1))
+		}
 	}
 	var ranges scan.Set
 	hasNull := false

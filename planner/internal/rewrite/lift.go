@@ -38,6 +38,12 @@ func liftOver(node plan.Node) plan.Node {
 		if project, ok := liftable(n.Input); ok {
 			return &plan.Project{Definitions: project.Definitions, Input: absorb(n, project)}
 		}
+	case *plan.Window:
+		if project, ok := liftable(n.Input); ok {
+			definitions := plan.PassThrough(n.Columns())
+			copy(definitions, project.Definitions)
+			return &plan.Project{Definitions: definitions, Input: absorb(n, project)}
+		}
 	case *plan.Join:
 		return liftOverJoin(n)
 	case *plan.Aggregate:

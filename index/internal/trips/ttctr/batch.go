@@ -13,6 +13,7 @@ type Batch struct {
 	Day                 []uint16
 	Number              []int32 // of the boarding's journey within its line's day, from 0
 	Departure           []int32 // from the boarding, in seconds from the start of the service date
+	Arrival             []int32 // at the alighting, likewise
 	Trip, Leg           []int32 // from 0
 	// Attributes has the codes of the leg boarded: 0 for NULL, else one more than the place of its value.
 	Attributes [transit.MaxAttributes][]uint16
@@ -29,6 +30,11 @@ const (
 	AlightingField
 	DayField
 	NumberField
+	// Only decoded legs hold the next four apart. Otherwise they come with the legs, or are looked up.
+	DepartureField
+	ArrivalField
+	TripField
+	LegField
 	firstAttributeField
 
 	JourneyFields   = BoardingField | DayField | NumberField
@@ -39,8 +45,8 @@ const (
 // AttributeField returns the field of an attribute.
 func AttributeField(number int) Fields { return firstAttributeField << number }
 
-func (b *Batch) wide() [8]*[]int32 {
-	return [...]*[]int32{&b.Boarding, &b.Alighting, &b.Number, &b.Departure, &b.Trip, &b.Leg, &b.Passengers, &b.Rows}
+func (b *Batch) wide() [9]*[]int32 {
+	return [...]*[]int32{&b.Boarding, &b.Alighting, &b.Number, &b.Departure, &b.Arrival, &b.Trip, &b.Leg, &b.Passengers, &b.Rows}
 }
 
 // Reset empties the batch, keeping its memory.

@@ -30,6 +30,17 @@ func (r *Reader) FindDepartures() {
 	}
 }
 
+// FindArrivals fills Arrival, if it is empty. It needs legs with JourneyFields and AlightingField.
+func (r *Reader) FindArrivals() {
+	if len(r.Arrival) == r.Len {
+		return
+	}
+	for i := range Resize(&r.Arrival, r.Len) {
+		run, position := r.Run(i)
+		r.Arrival[i] = int32(r.index.Network.Arrival(run, position+int(r.Alighting[i]-r.Boarding[i])))
+	}
+}
+
 // Merge leaves one entry, with its Passengers, for each row of od_counts or transfer_counts that the links make.
 // Those tables have stops, lines and times but no positions, so an entry's slots may become their twins.
 // It needs AllFields.

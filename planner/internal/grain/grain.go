@@ -1,10 +1,10 @@
-package pushdown
+// Package grain finds how much of a time an expression looks at, so that the time can be rounded down to that.
+package grain
 
 import (
 	"regexp"
 	"strings"
 
-	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
@@ -16,93 +16,86 @@ const (
 	microsPerSecond = 1_000_000
 )
 
-// A grain says how much of a time an expression looks at. The zero grain looks at none of it.
-type grain struct {
-	seconds int64 // the expression is the same throughout each bucket of this length, which divides a day
-	dated   bool  // false when it is also the same on every day
+// A Grain says how much of a time an expression looks at. The zero grain looks at none of it.
+type Grain struct {
+	Seconds int64 // the expression is the same throughout each bucket of this length, which divides a day
+	Dated   bool  // false when it is also the same on every day
 }
 
-var exact = grain{seconds: 1, dated: true}
+// Exact looks at all of a time.
+var Exact = Grain{Seconds: 1, Dated: true}
 
-// and returns the grain that serves both.
-func (g grain) and(other grain) grain {
-	a, b := g.seconds, other.seconds
+// And returns the grain that serves both.
+func (g Grain) And(other Grain) Grain {
+	a, b := g.Seconds, other.Seconds
 	for b != 0 {
 		a, b = b, a%b
 	}
-	return grain{seconds: a, dated: g.dated || other.dated}
+	return Grain{Seconds: a, Dated: g.Dated || other.Dated}
 }
 
-// cutAt returns the grain whose buckets start at every multiple of an offset in microseconds.
-func cutAt(micros int64) grain {
+// CutAt returns the grain whose buckets start at every multiple of an offset in microseconds.
+func CutAt(micros int64) Grain {
 	if micros%microsPerSecond != 0 {
-		return grain{seconds: 1}
+		return Grain{Seconds: 1}
 	}
-	return grain{seconds: day}.and(grain{seconds: (micros/microsPerSecond%day + day) % day})
+	return Grain{Seconds: day}.And(Grain{Seconds: (micros/microsPerSecond%day + day) % day})
 }
 
-// keyFor returns the coarsest key that gives a column to the grain needed.
-func keyFor(column scan.Column, g grain) scan.Key {
-	switch {
-	case column.Coding() != scan.Seconds:
-		return scan.Key{Column: column}
-	case g.dated || column != scan.DepartureTime:
-		return scan.Key{Column: column, Bucket: g.seconds}
-	case g.seconds%hour == 0:
-		return scan.Key{Column: scan.DepartureHour}
-	default:
-		return scan.Key{Column: scan.TimeOfDay, Bucket: g.seconds}
-	}
-}
+// Of returns the grain to which a column must be known for an expression to be known.
+func Of(e *plan.Expr, column *plan.Column) Grain { return grainOf(e, column, Exact) }
 
 // grainOf returns the grain to which a column must be known for an expression to be known to the wanted grain.
-func grainOf(e *plan.Expr, column *plan.Column, wanted grain) grain {
+func grainOf(e *plan.Expr, column *plan.Column, wanted Grain) Grain {
 	if e.Op == plan.Ref && e.Column == column {
 		return wanted
 	}
 	if e.Query != nil && e.Uses([]*plan.Column{column}) {
-		return exact
+		return Exact
 	}
 	if operand, needed, ok := coarsens(e, wanted); ok {
 		return grainOf(operand, column, needed)
 	}
-	var needed grain
+	var needed Grain
 	for _, arg := range e.Args {
-		needed = needed.and(grainOf(arg, column, exact))
+		needed = needed.And(grainOf(arg, column, Exact))
 	}
 	return needed
 }
 
 // coarsens recognizes a function of constants and one time, and returns that time and how much of it matters.
-func coarsens(e *plan.Expr, wanted grain) (operand *plan.Expr, needed grain, ok bool) {
+func coarsens(e *plan.Expr, wanted Grain) (operand *plan.Expr, needed Grain, ok bool) {
 	if e.IsCall("floor", 1) {
 		return epochBucket(e.Args[0])
 	}
 	operand, constants := soleOperand(e)
 	if operand == nil || !isTime(operand.Type) {
-		return nil, grain{}, false
+		return nil, Grain{}, false
 	}
-	inZone := wanted.and(grain{seconds: minute, dated: true}) // zones differ by whole minutes
+	inZone := wanted.And(Grain{Seconds: minute, Dated: true}) // zones differ by whole minutes
 	switch {
 	case e.IsCast() && e.Type == sqltype.Date:
-		return operand, grain{seconds: day, dated: true}, true
+		return operand, Grain{Seconds: day, Dated: true}, true
 	case e.IsCast() && e.Type == sqltype.Time:
-		return operand, grain{seconds: wanted.seconds}, true
+		return operand, Grain{Seconds: wanted.Seconds}, true
 	case e.IsCast() && isTime(e.Type), e.IsCall("timezone", 2) && e.Args[0].Type == sqltype.Text:
 		return operand, inZone, true
 	case e.Op == plan.Compare:
-		_, comparison, _, _ := comparedWithConstants(e)
-		needed = cutAt(constants[0].(int64)).and(grain{dated: true})
+		comparison := e.Comparison
+		if operand != e.Args[0] {
+			comparison = comparison.Mirrored()
+		}
+		needed = CutAt(constants[0].(int64)).And(Grain{Dated: true})
 		return operand, needed, comparison == plan.Less || comparison == plan.GreaterOrEqual
 	case e.IsCall("+", 2), e.IsCall("-", 2):
 		shift, isShift := constants[0].(sqltype.Span)
-		return operand, wanted.and(cutAt(shift.Micros)), isShift
+		return operand, wanted.And(CutAt(shift.Micros)), isShift
 	case e.IsCall("date_bin", 3) && operand == e.Args[1]:
 		stride, origin := constants[0].(sqltype.Span), constants[1].(int64)
-		return operand, cutAt(stride.Micros).and(cutAt(origin)).and(grain{dated: true}), true
+		return operand, CutAt(stride.Micros).And(CutAt(origin)).And(Grain{Dated: true}), true
 	case e.IsCall("date_trunc", 2):
 		needed, ok = fieldGrains[strings.ToLower(constants[0].(string))]
-		needed.dated = needed.dated || wanted.dated
+		needed.Dated = needed.Dated || wanted.Dated
 		return operand, needed, ok
 	case e.IsCall("extract", 2), e.IsCall("date_part", 2):
 		needed, ok = fieldGrains[strings.ToLower(constants[0].(string))]
@@ -110,7 +103,7 @@ func coarsens(e *plan.Expr, wanted grain) (operand *plan.Expr, needed grain, ok 
 	case e.IsCall("to_char", 2):
 		return operand, formatGrain(constants[0].(string)), true
 	default:
-		return nil, grain{}, false
+		return nil, Grain{}, false
 	}
 }
 
@@ -134,24 +127,24 @@ func isTime(t *sqltype.Type) bool {
 }
 
 // epochBucket recognizes extract(epoch FROM time) / seconds, under a floor.
-func epochBucket(e *plan.Expr) (operand *plan.Expr, needed grain, ok bool) {
+func epochBucket(e *plan.Expr) (operand *plan.Expr, needed Grain, ok bool) {
 	if !e.IsCall("/", 2) || e.Args[1].Value == nil {
-		return nil, grain{}, false
+		return nil, Grain{}, false
 	}
 	epoch := e.Args[0]
 	if !epoch.IsCall("extract", 2) && !epoch.IsCall("date_part", 2) || epoch.Args[0].Value != "epoch" || !isTime(epoch.Args[1].Type) {
-		return nil, grain{}, false
+		return nil, Grain{}, false
 	}
 	for _, seconds := range []int64{minute, 5 * minute, 10 * minute, 15 * minute, 20 * minute, 30 * minute, hour, 2 * hour, day} {
 		if divisor := e.Args[1].Value; sqltype.Identical(divisor, float64(seconds)) || sqltype.Identical(divisor, sqltype.DecimalFromInt(seconds)) {
-			return epoch.Args[1], grain{seconds: seconds, dated: true}, true
+			return epoch.Args[1], Grain{Seconds: seconds, Dated: true}, true
 		}
 	}
-	return nil, grain{}, false
+	return nil, Grain{}, false
 }
 
-var fieldGrains = map[string]grain{
-	"minute": {seconds: minute}, "hour": {seconds: hour},
+var fieldGrains = map[string]Grain{
+	"minute": {Seconds: minute}, "hour": {Seconds: hour},
 	"day": {day, true}, "dow": {day, true}, "isodow": {day, true}, "doy": {day, true}, "week": {day, true},
 	"month": {day, true}, "quarter": {day, true}, "year": {day, true}, "isoyear": {day, true},
 }
@@ -164,15 +157,15 @@ var (
 )
 
 // formatGrain errs on the fine side: any letters that might be a pattern of to_char count as one.
-func formatGrain(format string) grain {
-	needed := grain{seconds: day, dated: !showsNoDate.MatchString(format)}
+func formatGrain(format string) Grain {
+	needed := Grain{Seconds: day, Dated: !showsNoDate.MatchString(format)}
 	switch {
 	case showsSeconds.MatchString(format):
-		needed.seconds = 1
+		needed.Seconds = 1
 	case showsMinutes.MatchString(format):
-		needed.seconds = minute
+		needed.Seconds = minute
 	case showsHours.MatchString(format):
-		needed.seconds = hour
+		needed.Seconds = hour
 	}
 	return needed
 }

@@ -26,7 +26,7 @@ const (
 
 // Types that exist only between Go and DuckDB.
 var (
-	// keyType is blob.Key of a value; in Go, []byte.
+	// keyType is blob.Key of a value; in Go, a string of those bytes.
 	keyType = &sqltype.Type{SQLName: "key", Kind: sqltype.PseudoKind}
 	// packedType is any value in its exact form.
 	packedType = &sqltype.Type{SQLName: "packed", Kind: sqltype.PseudoKind}
@@ -94,40 +94,44 @@ func item[T any](data unsafe.Pointer, i int) *T {
 	return (*T)(unsafe.Add(data, uintptr(i)*unsafe.Sizeof(*new(T))))
 }
 
-// A vector reads or writes one column of a chunk in place.
-type vector struct {
+// A column reads or writes one column of a chunk in place.
+type column struct {
 	handle         api.Vector
 	sqlType        *sqltype.Type
 	layout         layout
 	data, validity unsafe.Pointer
-	elements       *vector // of a list being read
+	elements       *column // of a list being read
 	scratch        []byte
 	allocated      int // bytes of long values written
 }
 
-func newVector(handle api.Vector, t *sqltype.Type) *vector {
-	return &vector{
+func openColumn(handle api.Vector, t *sqltype.Type) *column {
+	return &column{
 		handle: handle, sqlType: t, layout: layoutOf(t),
 		data: api.VectorGetData(handle), validity: api.VectorGetValidity(handle),
 	}
 }
 
-// readVector checks DuckDB's type against ours, since the memory is read by ours.
-func readVector(handle api.Vector, t *sqltype.Type) (*vector, error) {
-	v, logical := newVector(handle, t), api.VectorGetColumnType(handle)
+// newColumnReader checks DuckDB's type against ours, since the memory is read by ours.
+func newColumnReader(handle api.Vector, t *sqltype.Type) (*column, error) {
+	v, logical := openColumn(handle, t), api.VectorGetColumnType(handle)
 	defer api.DestroyLogicalType(&logical)
 	if id := api.GetTypeId(logical); id != v.layout.id() && id != api.TypeSQLNull {
 		return nil, fmt.Errorf("DuckDB gave type %d for a value of type %s", id, t)
 	}
 	var err error
 	if v.layout == listLayout {
-		v.elements, err = readVector(api.ListVectorGetChild(handle), packedType)
+		v.elements, err = newColumnReader(api.ListVectorGetChild(handle), packedType)
 	}
 	return v, err
 }
 
-func (v *vector) get(i int) sqltype.Value {
-	if v.validity != nil && *item[uint64](v.validity, i/64)>>(i%64)&1 == 0 {
+func (v *column) isNull(i int) bool {
+	return v.validity != nil && *item[uint64](v.validity, i/64)>>(i%64)&1 == 0
+}
+
+func (v *column) get(i int) sqltype.Value {
+	if v.isNull(i) {
 		return nil
 	}
 	switch v.layout {
@@ -151,7 +155,7 @@ func (v *vector) get(i int) sqltype.Value {
 	}
 	switch data := item[duckString](v.data, i).bytes(); v.sqlType {
 	case keyType:
-		return blob.Key(data)
+		return string(blob.Key(data))
 	case packedType:
 		return blob.Exact(data)
 	default:
@@ -159,16 +163,16 @@ func (v *vector) get(i int) sqltype.Value {
 	}
 }
 
-// writeVector returns a vector of so many rows, all to be set.
-func writeVector(handle api.Vector, t *sqltype.Type, rows int) *vector {
-	v := newVector(handle, t)
+// newColumnWriter returns a column of so many rows, all to be set.
+func newColumnWriter(handle api.Vector, t *sqltype.Type, rows int) *column {
+	v := openColumn(handle, t)
 	for word := 0; v.validity != nil && word*64 < rows; word++ {
 		*item[uint64](v.validity, word) = math.MaxUint64
 	}
 	return v
 }
 
-func (v *vector) set(i int, value sqltype.Value) {
+func (v *column) set(i int, value sqltype.Value) {
 	if value == nil {
 		if v.validity == nil {
 			api.VectorEnsureValidityWritable(v.handle)
@@ -187,7 +191,7 @@ func (v *vector) set(i int, value sqltype.Value) {
 	case listLayout:
 		v.setList(i, value.([]sqltype.Value))
 	default:
-		v.scratch = appendBytes(v.scratch[:0], v.sqlType, value)
+		v.encode(value)
 		if short := (duckString{length: uint32(len(v.scratch))}); copy(short.inline[:], v.scratch) == len(v.scratch) {
 			*item[duckString](v.data, i) = short
 		} else {
@@ -196,13 +200,19 @@ func (v *vector) set(i int, value sqltype.Value) {
 	}
 }
 
+// encode returns the bytes of a value, which last until the next call.
+func (v *column) encode(value sqltype.Value) []byte {
+	v.scratch = appendBytes(v.scratch[:0], v.sqlType, value)
+	return v.scratch
+}
+
 // appendBytes appends the bytes that stand for a value in a varchar or blob.
 func appendBytes(dst []byte, t *sqltype.Type, value sqltype.Value) []byte {
 	switch {
 	case t.Kind == sqltype.TextKind:
 		return append(dst, value.(string)...)
 	case t == keyType:
-		return append(dst, value.([]byte)...)
+		return append(dst, value.(string)...)
 	case t == packedType:
 		return blob.AppendExact(dst, value)
 	default:
@@ -210,10 +220,10 @@ func appendBytes(dst []byte, t *sqltype.Type, value sqltype.Value) []byte {
 	}
 }
 
-func (v *vector) setList(i int, list []sqltype.Value) {
+func (v *column) setList(i int, list []sqltype.Value) {
 	start := int(api.ListVectorGetSize(v.handle))
 	v.reserveElements(start + len(list))
-	elements := newVector(api.ListVectorGetChild(v.handle), packedType)
+	elements := openColumn(api.ListVectorGetChild(v.handle), packedType)
 	elements.allocated = v.allocated
 	for at, element := range list {
 		elements.set(start+at, element)

@@ -1,0 +1,54 @@
+package groups
+
+// A reducer merges rows in a table that stays in the processor's cache. When that is full it hands its groups on, as
+// parts of groups, and starts again. If a tableful has saved little, the next several pass through untouched, so
+// rows that are nearly all groups of their own cost almost nothing.
+type reducer struct {
+	Table
+	rows    int // merged into the table
+	passing int // rows still to pass through
+}
+
+const (
+	// Groups that an array finds are cheap to keep, so there may be more of them.
+	hashedGroups, denseGroups = 1 << 16, 1 << 19
+	// passedTables is how many tablefuls pass through before merging is tried again.
+	passedTables = 16
+)
+
+// Reset empties the reducer but keeps its memory.
+func (r *reducer) Reset(layout Layout) {
+	r.Table.Reset(layout)
+	r.rows, r.passing = 0, 0
+}
+
+// Add takes rows, and hands to overflow what the table has no room or no use for.
+func (r *reducer) Add(columns [][]int64, rows int, overflow Rows) error {
+	if r.passing > 0 {
+		r.passing -= rows
+		return overflow(columns, rows)
+	}
+	r.Table.Add(columns, rows)
+	r.rows += rows
+	if r.Count < hashedGroups || len(r.dense) > 0 && r.Count < denseGroups {
+		return nil
+	}
+	if r.rows < 2*r.Count {
+		r.passing = passedTables * hashedGroups
+	}
+	return r.Flush(overflow)
+}
+
+// Flush hands on the groups, and empties the table.
+func (r *reducer) Flush(overflow Rows) error {
+	err := r.Each(overflow)
+	r.empty()
+	r.rows = 0
+	return err
+}
+
+// Merge takes over the groups that another reducer holds.
+func (r *reducer) Merge(other *reducer) {
+	r.mergeTable(&other.Table)
+	other.empty()
+}

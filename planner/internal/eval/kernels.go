@@ -1,0 +1,168 @@
+package eval
+
+import (
+	"slices"
+
+	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/vector"
+)
+
+// A kernel computes one node from its operands' vectors, and returns the scale of what it wrote. It may write Unknown
+// for any row, and may decline the whole batch, as most do when an operand has a dictionary.
+type kernel func(dst []int64, args []vector.Vector) (scale int, done bool)
+
+// kernelOf returns nil for a node that has none.
+func kernelOf(e *plan.Expr) kernel {
+	switch e.Op {
+	case plan.Call:
+		if epoch := epochKernel(e); epoch != nil {
+			return epoch
+		}
+		return onNatives(callKernel(e))
+	case plan.Compare:
+		return compareKernel(e.Comparison, e.Args[0].Type)
+	case plan.And, plan.Or:
+		return connectiveKernel(vector.BoolCode(e.Op == plan.Or))
+	case plan.Not:
+		return integerFunction(1, func(truth int64) int64 { return truth ^ 1 })
+	case plan.IsNull:
+		return isNullKernel
+	case plan.Case, plan.Coalesce:
+		return choiceKernel(e)
+	default:
+		return nil
+	}
+}
+
+func hasDictionary(v vector.Vector) bool { return v.Dictionary != nil }
+
+func onNatives(k kernel) kernel {
+	if k == nil {
+		return nil
+	}
+	return func(dst []int64, args []vector.Vector) (int, bool) {
+		if slices.ContainsFunc(args, hasDictionary) {
+			return 0, false
+		}
+		return k(dst, args)
+	}
+}
+
+// strictly returns the code of a strict function of two operands, at least one of which is Null or Unknown.
+// An Unknown one may be an error, which NULL does not hide.
+func strictly(a, b int64) int64 {
+	if a == vector.Unknown || b == vector.Unknown {
+		return vector.Unknown
+	}
+	return vector.Null
+}
+
+func isNullKernel(dst []int64, args []vector.Vector) (int, bool) {
+	for i, code := range args[0].Codes {
+		dst[i] = vector.BoolCode(code == vector.Null)
+		if code == vector.Unknown {
+			dst[i] = code
+		}
+	}
+	return 0, true
+}
+
+// connectiveKernel is OR when 1 is decisive, and AND when 0 is. Operands count from left to right.
+func connectiveKernel(decisive int64) kernel {
+	return func(dst []int64, args []vector.Vector) (int, bool) {
+		vector.Fill(&dst, len(dst), decisive^1)
+		for _, arg := range args {
+			for i, code := range arg.Codes {
+				soFar := dst[i]
+				if code == decisive^1 {
+					code = soFar
+				}
+				if soFar == decisive || soFar == vector.Unknown {
+					code = soFar
+				}
+				dst[i] = code
+			}
+		}
+		return 0, true
+	}
+}
+
+// choiceKernel is CASE or COALESCE, for results that are native at one scale. It goes from the last to the first, so
+// that the first to apply is written last.
+func choiceKernel(e *plan.Expr) kernel {
+	last := len(e.Args) - 1
+	return onNatives(func(dst []int64, args []vector.Vector) (int, bool) {
+		scale := -1
+		for i, arg := range e.Args {
+			if e.Op == plan.Case && i%2 == 0 && i < last || arg.Op == plan.Const && arg.Value == nil {
+				continue
+			}
+			if scale >= 0 && args[i].Scale != scale {
+				return 0, false
+			}
+			scale = args[i].Scale
+		}
+		copy(dst, args[last].Codes)
+		for i := last - 1; i >= 0; i-- {
+			switch {
+			case e.Op == plan.Coalesce:
+				overwriteUnlessNull(dst, args[i].Codes)
+			case i%2 == 0:
+				overwriteWhere(dst, args[i+1].Codes, args[i].Codes)
+			}
+		}
+		return max(scale, 0), true
+	})
+}
+
+func overwriteUnlessNull(dst, codes []int64) {
+	for i, code := range codes {
+		if code == vector.Null {
+			code = dst[i]
+		}
+		dst[i] = code
+	}
+}
+
+func overwriteWhere(dst, codes, conditions []int64) {
+	for i, condition := range conditions {
+		code, taken := dst[i], codes[i]
+		if condition == 1 {
+			code = taken
+		}
+		if condition == vector.Unknown {
+			code = condition
+		}
+		dst[i] = code
+	}
+}
+
+func compareKernel(comparison plan.Comparison, t *sqltype.Type) kernel {
+	if comparison == plan.NotDistinct {
+		return nil
+	}
+	// holds has a bit for less, equal and greater.
+	holds := vector.BoolCode(comparison.Holds(-1)) | vector.BoolCode(comparison.Holds(0))<<1 | vector.BoolCode(comparison.Holds(1))<<2
+	var aligner aligner
+	return func(dst []int64, args []vector.Vector) (int, bool) {
+		if d := args[0].Dictionary; d != args[1].Dictionary || d != nil && !d.Sorted {
+			return 0, false
+		}
+		left, right, _ := aligner.align(args)
+		left, right, isFloat := left[:len(dst)], right[:len(dst)], t.Kind == sqltype.FloatKind
+		for i, a := range left {
+			b := right[i]
+			if max(a, b) >= vector.Unknown {
+				dst[i] = strictly(a, b)
+				continue
+			}
+			order := vector.BoolCode(a >= b) + vector.BoolCode(a > b)
+			if isFloat {
+				order = vector.BoolCode(vector.Float(a) >= vector.Float(b)) + vector.BoolCode(vector.Float(a) > vector.Float(b))
+			}
+			dst[i] = holds >> (order & 3) & 1
+		}
+		return 0, true
+	}
+}

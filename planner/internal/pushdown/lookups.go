@@ -1,0 +1,198 @@
+package pushdown
+
+import (
+	"slices"
+
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/blob"
+	"ridewire/planner/internal/dictionary"
+	"ridewire/planner/internal/plan"
+)
+
+// When no two rows of a small table have the same key, a join to it gives each row of the other side one partner at
+// most. Its columns are then just functions of that side's key: row_of finds the partner, and each column is a
+// function of that. The join is gone, so every rule for expressions of a table's columns applies, and the executor
+// computes each once for each code. The key's uniqueness is checked on the rows, so it holds for any table or subquery.
+
+// lookUp returns a join as its host side with such functions, or nil.
+func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan.Node {
+	if !plan.ReadsIndex(host) || !p.fitsInPlan(*guest) {
+		return nil
+	}
+	columns := (*guest).Columns()
+	var keys []int
+	var probes, rest []*plan.Expr
+	for _, condition := range plan.Conjuncts(join.On) {
+		key, probe := equates(condition, columns, host.Columns())
+		if key == nil {
+			rest = append(rest, condition)
+			continue
+		}
+		keys, probes = append(keys, slices.Index(columns, key)), append(probes, probe)
+	}
+	if len(keys) == 0 || !canAttach(join, rest) {
+		return nil
+	}
+	table, name := p.smallTable(guest)
+	if table == nil || !table.indexBy(keys) {
+		return nil
+	}
+	partner := &plan.Expr{Op: plan.Call, Type: sqltype.Int8, Args: probes, Func: &sqlfunc.Func{Name: "row_of_" + name, Eval: table.find}}
+	values := plan.Substitution{}
+	for at, column := range columns {
+		values[column] = &plan.Expr{Op: plan.Call, Type: column.Type, Args: []*plan.Expr{partner}, Func: table.column(column.Name, at)}
+		// Integers and texts that are equal are the same, so the host has the key's value already.
+		kind := column.Type.Kind
+		if key := slices.Index(keys, at); key >= 0 && join.Kind == plan.Inner && (kind == sqltype.IntKind || kind == sqltype.TextKind) && probes[key].Type == column.Type {
+			values[column] = probes[key]
+		}
+	}
+	return attach(join, host, values, append([]*plan.Expr{isNotNull(partner)}, rest...))
+}
+
+func isNotNull(e *plan.Expr) *plan.Expr {
+	return plan.NewLogic(plan.Not, plan.NewLogic(plan.IsNull, e))
+}
+
+// equates reads a condition as one of some columns being equal to a function of some others, or returns nil.
+func equates(condition *plan.Expr, columns, others []*plan.Column) (*plan.Column, *plan.Expr) {
+	for side := 0; side < 2 && condition.Op == plan.Compare && condition.Comparison == plan.Equal; side++ {
+		own, other := condition.Args[side], condition.Args[1-side]
+		for own.Relabels() {
+			own = own.Args[0]
+		}
+		if slices.Contains(columns, own.Column) && other.UsesOnly(others) {
+			return own.Column, other
+		}
+	}
+	return nil, nil
+}
+
+// canAttach reports whether attach can take some conditions of a join. A left join repeats them for each column.
+func canAttach(join *plan.Join, conditions []*plan.Expr) bool {
+	return !slices.ContainsFunc(conditions, func(e *plan.Expr) bool {
+		return e.Has(plan.IsVolatile) || join.Kind == plan.Left && e.Has(plan.IsSubquery)
+	})
+}
+
+// attach returns a join's rows from its host side alone, given the value of each of the other side's columns and the
+// conditions, in order, under which a row has a partner. The values are NULL where the first of those fails.
+func attach(join *plan.Join, host plan.Node, values plan.Substitution, conditions []*plan.Expr) plan.Node {
+	for i, condition := range conditions {
+		conditions[i] = values.Expr(condition)
+	}
+	definitions := plan.PassThrough(join.Columns())
+	for i, definition := range definitions {
+		switch value := values[definition.Column]; {
+		case value == nil:
+		case join.Kind == plan.Left && len(conditions) > 1:
+			definitions[i].Expr = plan.NewCase(plan.Conjunction(conditions), value, nil)
+		default:
+			definitions[i].Expr = value
+		}
+	}
+	if join.Kind == plan.Inner {
+		host = plan.Where(host, conditions...)
+	}
+	return &plan.Project{Input: host, Definitions: definitions}
+}
+
+// fitsInPlan reports whether a node can be computed while planning, and is sure or likely to have few rows.
+func (p *Planner) fitsInPlan(node plan.Node) bool {
+	return isSmall(node) && p.hasFewRows(node) && plan.SelfContained(node) && !plan.AnyExpr(node, plan.IsVolatile)
+}
+
+func (p *Planner) hasFewRows(node plan.Node) bool {
+	switch n := node.(type) {
+	case *plan.Read:
+		return p.estimator().EstimateRows(n) <= maxComputedRows
+	case *plan.Sort:
+		if n.Limit != nil {
+			return true
+		}
+	case *plan.Aggregate:
+		groups := 1.0
+		plan.Visit(n.Input, func(under plan.Node) {
+			read, isRead := under.(*plan.Read)
+			for at := 0; isRead && read.Table.Index != 0 && at < len(read.Output); at++ {
+				if slices.ContainsFunc(n.Keys, func(key plan.Definition) bool { return key.Expr.Uses(read.Output[at : at+1]) }) {
+					codes := dictionary.Codes(p.Snapshot, read.Table.Index, sourceOf(read, at))
+					groups *= float64(codes.Last - codes.First + 1)
+				}
+			}
+		})
+		return groups <= maxComputedRows
+	}
+	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !p.hasFewRows(input) })
+}
+
+// A lookupTable is some fields of some rows, found by their keys.
+type lookupTable struct {
+	rows   [][]sqltype.Value
+	fields []int
+	places map[sqltype.Value]int32
+}
+
+// smallTable returns a node's rows and a name for them, or nil. It may replace the node by those rows.
+func (p *Planner) smallTable(node *plan.Node) (*lookupTable, string) {
+	if read, isRead := (*node).(*plan.Read); isRead {
+		return &lookupTable{rows: read.Table.Rows(p.Snapshot, p.Env), fields: read.Fields}, read.Table.Name
+	}
+	if _, computed := (*node).(*plan.Rows); !computed {
+		rows, complete, err := p.Compute(*node, maxComputedRows)
+		if err != nil || !complete {
+			return nil, ""
+		}
+		*node = &plan.Rows{Rows: rows, Output: (*node).Columns()}
+	}
+	table := &lookupTable{rows: (*node).(*plan.Rows).Rows}
+	for at := range (*node).Columns() {
+		table.fields = append(table.fields, at)
+	}
+	return table, "subquery"
+}
+
+// indexBy reports whether no two rows have the same values in some columns.
+func (t *lookupTable) indexBy(columns []int) bool {
+	t.places = make(map[sqltype.Value]int32, len(t.rows))
+	key, keyed := make([]sqltype.Value, len(columns)), 0
+	for place, row := range t.rows {
+		for i, at := range columns {
+			key[i] = row[t.fields[at]]
+		}
+		if !slices.ContainsFunc(key, func(value sqltype.Value) bool { return value == nil }) {
+			t.places[mapKey(key)] = int32(place)
+			keyed++
+		}
+		if len(t.places) < keyed {
+			return false
+		}
+	}
+	return true
+}
+
+// mapKey returns a value that Go compares as SQL does some values, none of them NULL.
+func mapKey(values []sqltype.Value) sqltype.Value {
+	if len(values) == 1 {
+		switch values[0].(type) {
+		case int64, string:
+			return values[0]
+		}
+	}
+	var buffer [64]byte
+	return string(blob.AppendRowKey(buffer[:0], values))
+}
+
+func (t *lookupTable) find(_ *sqlfunc.Call, key []sqltype.Value) (sqltype.Value, error) {
+	if place, found := t.places[mapKey(key)]; found {
+		return int64(place), nil
+	}
+	return nil, nil
+}
+
+func (t *lookupTable) column(name string, at int) *sqlfunc.Func {
+	return &sqlfunc.Func{Name: name, Eval: func(_ *sqlfunc.Call, place []sqltype.Value) (sqltype.Value, error) {
+		return t.rows[place[0].(int64)][t.fields[at]], nil
+	}}
+}

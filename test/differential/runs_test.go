@@ -1,0 +1,61 @@
+package differential
+
+import (
+	"fmt"
+	"strings"
+
+	"ridewire/internal/sql/sqltype"
+)
+
+// runKind says how a table's rows make up trips or journeys.
+type runKind struct {
+	tables, keys []string
+	place        string
+}
+
+var runKinds = []runKind{
+	{[]string{"trip_legs"}, []string{"trip_no"}, "leg_no"},
+	{[]string{"stop_boardings", "journey_load"}, []string{"service_date", "line_id", "journey_no"}, "stop_position"},
+}
+
+// withinRuns returns rows that relate a leg to others of its trip, or a call to others of its journey.
+func (g *generator) withinRuns() source {
+	kind := oneOf(g, runKinds[0], runKinds[0], runKinds[1])
+	first, alias := g.aliased(g.tableNamed(oneOf(g, kind.tables...)))
+	keys := make([]string, len(kind.keys))
+	for i, key := range kind.keys {
+		keys[i] = alias + "." + key
+	}
+	place, n := alias+"."+kind.place, g.IntN(100)
+	if n < 45 {
+		second, other := g.aliased(g.tableNamed(oneOf(g, kind.tables...)))
+		for i, key := range kind.keys {
+			keys[i] += " = " + other + "." + key
+		}
+		on := strings.Join(keys, " AND ") + " AND " + other + "." + kind.place + " = " + oneOf(g, place, place+" + 1", place+" + 1", place+" - 2", "1")
+		return g.joined(first, second, on)
+	}
+	t, rest := table{large: true}, " FROM "+first.sql+g.where(first.scope, 0)
+	var items []string
+	add := func(c column) {
+		t.columns = append(t.columns, column{fmt.Sprint("c", len(items)), c.domain})
+		items = append(items, fmt.Sprintf("%s AS c%d", c.sql, len(items)))
+	}
+	if n < 70 {
+		rest += " GROUP BY " + strings.Join(keys, ", ")
+		add(g.aggregate(first.scope))
+		add(g.aggregate(first.scope))
+	} else {
+		add(column{alias + ".service_date", first.scope.ofKind(sqltype.Date)[0].domain})
+		over := " OVER (PARTITION BY " + strings.Join(keys, ", ") + " ORDER BY " + place + ")"
+		for range 2 {
+			c := g.value(first.scope)
+			add(c)
+			add(column{g.fill(c, "lag(#)", "lead(#)", "lead(#, 2)", "lag(#, -1)", "first_value(#)", "lag(#, 1, "+g.literal(c.domain)+")") + over, c.domain})
+		}
+		add(column{"row_number()" + over, number})
+	}
+	t.sql = "(SELECT " + strings.Join(items, ", ") + rest + ")"
+	s, _ := g.aliased(t)
+	return s
+}
