@@ -33,7 +33,7 @@ func ReadTimetable(path string) (*Timetable, error) {
 func (l *loader) readFeeds() (*gtfs.Feed, error) {
 	bar := progress.Start(l.options.Progress, "Reading the feed", 0)
 	defer bar.Finish()
-	feed, err := gtfs.Open(l.ctx, l.opener, l.options.GTFS[len(l.options.GTFS)-1], l.warnings)
+	feed, err := gtfs.Open(l.ctx, l.opener, l.options.GTFS, l.warnings)
 	if err != nil {
 		return nil, err
 	}

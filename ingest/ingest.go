@@ -8,8 +8,10 @@ package ingest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -57,6 +59,13 @@ func Build(ctx context.Context, store string, options Options) (*Report, error) 
 	err = build.Commit()
 	report.Committed = err == nil
 	return report, err
+}
+
+// ColumnsError is the error for a file that lacks a column that its kind needs.
+type ColumnsError struct {
+	error
+	// Likely has what Options.Columns probably needs, going by the file's headers. It may be empty.
+	Likely map[string]string
 }
 
 // loader takes one build from its inputs to its store.
@@ -115,10 +124,21 @@ func (l *loader) open() error {
 		return err
 	}
 	o := &l.options
+	zone := o.TimeZone
+	if zone == nil {
+		zone = feed.Location()
+	}
+	formulas, err := o.formulas(l.ctx, cmp.Or(zone, time.UTC))
+	if err != nil {
+		return err
+	}
 	l.reader, err = ridership.Open(l.ctx, l.opener, feed, ridership.Options{
-		Legs: o.Legs, Counts: o.Counts, Columns: o.Columns, Attributes: attributes, TimeZone: o.TimeZone,
+		Legs: o.Legs, Counts: o.Counts, Columns: o.Columns, Formulas: formulas, Attributes: attributes, TimeZone: zone,
 		MaxTapGap: cmp.Or(o.MaxTapGap, DefaultMaxTapGap), TempDir: o.TempDir, Warnings: l.warnings, Stored: l.store.unitsThatStay,
 	})
+	if missing, ok := errors.AsType[*ridership.ColumnsError](err); ok {
+		return &ColumnsError{missing, missing.Likely}
+	}
 	return err
 }
 

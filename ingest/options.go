@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"ridewire/index"
+	"ridewire/ingest/internal/gtfs"
 	"ridewire/ingest/internal/ridership"
 	"ridewire/ingest/internal/tabular"
 )
@@ -31,10 +33,13 @@ type Options struct {
 	Index  index.Options
 
 	Columns    map[string]string // field to header
+	Compute    map[string]string // field or attribute to an SQL expression over the file's columns
+	Where      []string          // SQL conditions that a row must all meet
 	Attributes []Attribute       // besides those that the store remembers
 
 	Encoding    string         // of text that is neither UTF-8 nor UTF-16; empty for Windows-1252
 	DateOrder   string         // "day-first" or "month-first"; empty for what each file shows
+	DecimalMark string         // "point" or "comma"; empty for what each file shows
 	TimeZone    *time.Location // nil for the agency's
 	MaxTapGap   time.Duration  // 0 for DefaultMaxTapGap
 	MaxUnpacked int64          // bytes that one packed file may grow to; 0 for a limit set by its size
@@ -53,7 +58,11 @@ type Attribute struct {
 
 // Validate returns an error for options that no inputs could make right. Build calls it.
 func (o *Options) Validate() error {
-	inputs := slices.Concat(o.GTFS, o.Legs, o.Counts)
+	inputs := slices.Concat(o.Legs, o.Counts)
+	for _, feed := range o.GTFS {
+		_, path := gtfs.SplitName(feed)
+		inputs = append(inputs, path)
+	}
 	switch first := slices.Index(inputs, "-"); {
 	case len(o.GTFS) == 0 || slices.Contains(o.GTFS, ""):
 		return errors.New("--gtfs is required")
@@ -70,6 +79,9 @@ func (o *Options) Validate() error {
 	if _, err := o.fileOptions(); err != nil {
 		return err
 	}
+	if _, err := o.formulas(context.Background(), time.UTC); err != nil {
+		return err
+	}
 	return o.Index.Validate()
 }
 
@@ -78,6 +90,9 @@ func (o *Options) checkFields() error {
 	for _, field := range slices.Sorted(maps.Keys(o.Columns)) {
 		if !slices.Contains(fields, field) {
 			return fmt.Errorf("--column %s=%s: %[1]q is not a field; the fields are %[3]s", field, o.Columns[field], strings.Join(fields, ", "))
+		}
+		if _, isComputed := o.Compute[field]; isComputed {
+			return fmt.Errorf("both --column and --compute give %s", field)
 		}
 	}
 	for i, attribute := range o.Attributes {
@@ -93,6 +108,7 @@ func (o *Options) fileOptions() (tabular.Options, error) {
 	return files, errors.Join(
 		parseIfGiven(&files.Encoding, "encoding", o.Encoding, tabular.EncodingNamed),
 		parseIfGiven(&files.DateOrder, "date-order", o.DateOrder, tabular.DateOrderNamed),
+		parseIfGiven(&files.DecimalMark, "decimal-mark", o.DecimalMark, tabular.DecimalMarkNamed),
 	)
 }
 

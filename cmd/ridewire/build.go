@@ -1,12 +1,17 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"ridewire/ingest"
 )
@@ -16,19 +21,22 @@ func init() { commands = append(commands, newBuildCommand) }
 // buildFlags holds the options of a build, and the text of the flags that must be parsed into them.
 type buildFlags struct {
 	ingest.Options
-	columns, attributes   []string
-	timeZone, maxUnpacked string
+	columns, computed, attributes []string
+	timeZone, maxUnpacked         string
 }
 
 func newBuildCommand() *cobra.Command {
 	f := &buildFlags{}
 	command := &cobra.Command{
-		Use:   "build STORE --gtfs FEED [--legs FILE]... [--counts FILE]...",
+		Use:   "build STORE --gtfs FEED... [--legs FILE]... [--counts FILE]...",
 		Short: "Create a store from a feed and its ridership, or add ridership to one",
 		Long: `Create a store from a GTFS feed and its ridership, or add ridership to one.
 
-FEED is a zip or a folder. Its rider_trip.txt and board_alight.txt (GTFS-ride) are read without a flag.
+FEED is a zip or a folder, and may hold several feeds. Its rider_trip.txt and board_alight.txt (GTFS-ride) are read without a flag.
 FILE is delimited text, gzip, zip, Parquet, xlsx, a folder of those, or - for standard input.
+
+A build owns each of its service dates or, where rows have timestamps, a date's rows of one calendar day.
+What STORE already has of those is refused, unless --add merges into it or --replace swaps it.
 
 Rows that do not fit the feed are rejected, counted by reason and written to the rejects file.
 A build that fails leaves the store as it was.`,
@@ -36,6 +44,8 @@ A build that fails leaves the store as it was.`,
   ridewire build city.store --gtfs gtfs-ride.zip
   ridewire build city.store --gtfs feed.zip --counts stop_visits.csv --counts trips_performed.csv
   ridewire build city.store --gtfs feed.zip --legs taps.xlsx --column route_id=Line --column boarding_time="Tap time"
+  ridewire build city.store --gtfs bus.zip --gtfs rail=rail.zip --legs late.csv --attribute fare_type --add
+  ridewire build city.store --gtfs feed.zip --counts apc.csv --compute "stop_id=substr(halt, 3)" --where "kind <> 'test'"
   zstdcat march.csv.zst | ridewire build city.store --gtfs feed.zip --legs - --replace`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -45,11 +55,45 @@ A build that fails leaves the store as it was.`,
 			f.Stdin, f.Progress = command.InOrStdin(), command.ErrOrStderr()
 			report, err := ingest.Build(command.Context(), args[0], f.Options)
 			report.Print(command.OutOrStdout(), command.ErrOrStderr())
+			if missing, ok := errors.AsType[*ingest.ColumnsError](err); ok && len(missing.Likely) > 0 {
+				return fmt.Errorf("%w\nGoing by its headers, try:\n  %s", err, commandWith(command, args[0], missing.Likely))
+			}
 			return err
 		},
 	}
 	f.declare(command)
 	return command
+}
+
+// commandWith returns the command line that was given, with more --column flags, ready for a shell.
+func commandWith(command *cobra.Command, store string, columns map[string]string) string {
+	words := []string{command.CommandPath(), shellWord(store)}
+	command.Flags().Visit(func(flag *pflag.Flag) {
+		list, isList := flag.Value.(pflag.SliceValue)
+		switch {
+		case isList:
+			for _, value := range list.GetSlice() {
+				words = append(words, "--"+flag.Name, shellWord(value))
+			}
+		case flag.NoOptDefVal == flag.Value.String():
+			words = append(words, "--"+flag.Name)
+		default:
+			words = append(words, "--"+flag.Name+"="+shellWord(flag.Value.String()))
+		}
+	})
+	for _, field := range slices.Sorted(maps.Keys(columns)) {
+		words = append(words, "--column", field+"="+shellWord(columns[field]))
+	}
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_./:=%+-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 func (f *buildFlags) declare(command *cobra.Command) {
@@ -65,10 +109,13 @@ func (f *buildFlags) declare(command *cobra.Command) {
 	f.MaxRejected = ingest.Allowance{Percent: 1}
 	flags.Var(&f.MaxRejected, "max-rejected", "fail above this `LIMIT`: a percentage of the rows, or a number of them")
 	flags.StringArrayVar(&f.columns, "column", nil, "read a field from a column with another name, as `FIELD=HEADER`; may be repeated")
+	flags.StringArrayVar(&f.computed, "compute", nil, "compute a field in SQL from the file's columns, as `FIELD=EXPRESSION`; may be repeated")
+	flags.StringArrayVar(&f.Where, "where", nil, "read only the rows that meet an SQL `CONDITION` on the file's columns; may be repeated")
 	flags.StringArrayVar(&f.attributes, "attribute", nil, "keep a column of the legs, such as a fare type, as `NAME[=HEADER]`; may be repeated")
 	flags.DurationVar(&f.MaxTapGap, "max-tap-gap", ingest.DefaultMaxTapGap, "how far from its departure a leg that names only its route may tap")
-	flags.StringVar(&f.timeZone, "timezone", "", "the `ZONE` of the schedule, for timestamps with an offset (default agency_timezone)")
+	flags.StringVar(&f.timeZone, "timezone", "", "the `ZONE` of the schedule, for offsets and changes of the clocks (default agency_timezone)")
 	flags.StringVar(&f.DateOrder, "date-order", "", "the `ORDER` of dates like 01/03/2025: day-first or month-first (default as the file shows)")
+	flags.StringVar(&f.DecimalMark, "decimal-mark", "", "the `MARK` in counts and weights like 1.200: point or comma (default as the file shows)")
 	flags.StringVar(&f.Encoding, "encoding", "", "the `ENCODING` of text that is not UTF-8 or UTF-16 (default windows-1252)")
 	flags.StringVar(&f.maxUnpacked, "max-unpacked", "", "the `SIZE` that a packed file may unpack to, such as 20GB (default 200 times its own)")
 	flags.StringVar(&f.TempDir, "temp-dir", "", "the `FOLDER` for temporary files (default STORE)")
@@ -82,6 +129,9 @@ func (f *buildFlags) parse() (err error) {
 		return fmt.Errorf("--max-tap-gap must be above 0")
 	}
 	if f.Columns, err = parsePairs("column", "FIELD=HEADER", f.columns); err != nil {
+		return err
+	}
+	if f.Compute, err = parsePairs("compute", "FIELD=EXPRESSION", f.computed); err != nil {
 		return err
 	}
 	for _, text := range f.attributes {

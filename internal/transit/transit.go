@@ -56,8 +56,8 @@ type Network struct {
 	Lines  []Line
 }
 
-// Profile gives a run's times at each stop position, in seconds after its first departure.
-// Real feeds have times that run backwards, so these may be negative and need not ascend.
+// Profile gives a run's times at each stop position, in seconds on the local clock after the run's Start.
+// The first departure is 0 unless the clocks change that night. They need not ascend, and may be negative.
 type Profile struct {
 	Arrivals, Departures []int32
 }
@@ -67,7 +67,7 @@ type Run struct {
 	GTFSTripID string
 	Line       int32 // index into Lines
 	Profile    int32 // index into Profiles
-	Start      int32 // first departure, in seconds from the start of the service date
+	Start      int32 // first departure, as a GTFS time
 }
 
 // Schedule is a feed without its calendar.

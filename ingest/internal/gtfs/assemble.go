@@ -11,14 +11,20 @@ import (
 	"ridewire/internal/transit"
 )
 
-// assemble turns the rows that were read into the feed's schedule.
-func (r *reader) assemble() error {
+// completeTrips mends the trips' calls, drops those that cannot run, and lists all that the others refer to.
+func (r *reader) completeTrips() error {
 	r.warnOfUndatedServices()
 	ids, err := r.usableTrips()
 	if err != nil {
 		return err
 	}
+	maps.DeleteFunc(r.templates, func(_ string, t *template) bool { return len(t.starts) == 0 })
 	r.addUnlisted(ids)
+	return nil
+}
+
+// assemble turns the rows that were read into the feed's schedule.
+func (r *reader) assemble() {
 	b := builder{feed: r.feed}
 	var stopNumbers map[string]int32
 	b.feed.Schedule.Stops, stopNumbers = sortedByID(r.stops)
@@ -26,12 +32,11 @@ func (r *reader) assemble() error {
 	for _, id := range r.calledStops.ids {
 		b.stopNumbers = append(b.stopNumbers, stopNumbers[id])
 	}
-	for _, id := range ids {
+	for _, id := range slices.Sorted(maps.Keys(r.templates)) {
 		b.addTrip(id, r.templates[id])
 	}
 	b.orderRuns()
 	r.warnOfStrayRows()
-	return nil
 }
 
 // warnOfStrayRows reports what is probably a totals row or a note, taken for a stop or a route.
@@ -59,10 +64,16 @@ func (r *reader) usableTrips() ([]string, error) {
 	var ids []string
 	frequencyCalls := int64(0)
 	for _, id := range slices.Sorted(maps.Keys(r.templates)) {
-		switch t := r.templates[id]; {
+		t := r.templates[id]
+		r.orderCalls(id, t)
+		r.mendTimes(id, t.calls)
+		hasTimes := fillTimes(t.calls)
+		switch {
 		case len(t.calls) < 2:
+			t.starts = nil
 			r.warnings.Count("trips skipped for having under two calls", id)
-		case !t.complete():
+		case !hasTimes:
+			t.starts = nil
 			r.warnings.Count("trips skipped for having no time at all", id)
 		case !t.hasFrequency:
 			t.starts, ids = []int32{t.calls[0].departure}, append(ids, id)
@@ -74,11 +85,11 @@ func (r *reader) usableTrips() ([]string, error) {
 	}
 	if frequencyCalls > maxFrequencyCalls {
 		return nil, fmt.Errorf("%s: the frequencies expand to %d calls, above the limit of %d; check that headway_secs is in seconds",
-			r.path, frequencyCalls, maxFrequencyCalls)
+			r.name, frequencyCalls, maxFrequencyCalls)
 	}
 	if ids == nil {
 		return nil, fmt.Errorf("%s has no trips that can run: none of the %d in trips.txt has two calls and a time in stop_times.txt",
-			r.path, len(r.templates))
+			r.name, len(r.templates))
 	}
 	return ids, nil
 }
@@ -146,13 +157,13 @@ func (n *interner) of(values []int32) (number int32, isNew bool) {
 }
 
 func (b *builder) addTrip(id string, t *template) {
-	profile, sequences := b.profileOf(t.calls), b.sequencesOf(t.calls)
+	profile, sequences, barred := b.profileOf(t.calls), b.sequencesOf(t.calls), barredOf(t.calls)
 	for _, l := range t.listings {
 		for _, start := range t.starts {
 			b.runs = append(b.runs, pendingRun{start, int32(len(b.feed.Trips))})
 		}
 		b.feed.Trips = append(b.feed.Trips, Trip{
-			ID: id, Service: l.service, Line: b.lineOf(l, t.calls), Profile: profile, Sequences: sequences,
+			ID: id, Service: l.service, Line: b.lineOf(l, t.calls), Profile: profile, Sequences: sequences, Block: l.block, Barred: barred,
 		})
 	}
 	t.calls = nil
@@ -196,6 +207,18 @@ func (b *builder) sequencesOf(calls []call) []int32 {
 		b.sequenceLists = append(b.sequenceLists, slices.Clone(b.values))
 	}
 	return b.sequenceLists[number]
+}
+
+// barredOf leaves out what no rider could do anyway, which is all that most feeds bar.
+func barredOf(calls []call) (barred []Barred) {
+	calls[0].barred &^= NoDropOff
+	calls[len(calls)-1].barred &^= NoPickup
+	if slices.ContainsFunc(calls, func(c call) bool { return c.barred != 0 }) {
+		for _, c := range calls {
+			barred = append(barred, c.barred)
+		}
+	}
+	return barred
 }
 
 // orderRuns relies on the trips having been added in order of their ids.

@@ -14,7 +14,11 @@ type Calendar struct {
 	services   int
 	periods    []period
 	exceptions map[transit.Date][]exception
+	// unions are services that run whenever one of two earlier ones does.
+	unions []union
 }
+
+type union struct{ service, a, b int32 }
 
 type period struct {
 	service     int32
@@ -38,7 +42,36 @@ func (c *Calendar) ServicesOn(date transit.Date) []bool {
 	for _, e := range c.exceptions[date] {
 		active[e.service] = e.added
 	}
+	for _, u := range c.unions {
+		active[u.service] = active[u.a] || active[u.b]
+	}
 	return active
+}
+
+// include adds the services of a calendar that has no unions, and returns the number of the first.
+func (c *Calendar) include(other *Calendar) (first int32) {
+	first = int32(c.services)
+	c.services += other.services
+	for _, p := range other.periods {
+		p.service += first
+		c.periods = append(c.periods, p)
+	}
+	for date, exceptions := range other.exceptions {
+		for _, e := range exceptions {
+			c.exceptions[date] = append(c.exceptions[date], exception{first + e.service, e.added})
+		}
+	}
+	return first
+}
+
+// either returns a service that runs on the dates of two.
+func (c *Calendar) either(a, b int32) int32 {
+	if i := slices.IndexFunc(c.unions, func(u union) bool { return u.a == a && u.b == b }); i >= 0 {
+		return c.unions[i].service
+	}
+	c.unions = append(c.unions, union{int32(c.services), a, b})
+	c.services++
+	return int32(c.services - 1)
 }
 
 // Range returns the first and last dates that the calendar covers. If it covers none, first > last.

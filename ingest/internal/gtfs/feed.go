@@ -1,9 +1,11 @@
-// Package gtfs reads a GTFS feed as lines, runs and a calendar.
+// Package gtfs reads GTFS feeds as lines, runs and a calendar.
 package gtfs
 
 import (
 	"context"
 	"fmt"
+	"time"
+	_ "time/tzdata" // the agency's zone must load on a machine without a zone database
 
 	"ridewire/ingest/internal/tabular"
 	"ridewire/ingest/internal/warn"
@@ -21,8 +23,8 @@ type Feed struct {
 	Trips []Trip
 	// TimeZone is the agency's, or empty.
 	TimeZone string
-	// RiderTrips and BoardAlight are the feed's GTFS-ride files, or nil.
-	RiderTrips, BoardAlight *tabular.File
+	// Parts are the feeds that it was read from.
+	Parts []Part
 }
 
 // Trip is a GTFS trip: the template of one run, or of many if it has frequencies.
@@ -30,9 +32,23 @@ type Trip struct {
 	ID            string
 	Service       int32 // index into the result of Calendar.ServicesOn
 	Line, Profile int32
-	Sequences     []int32 // the stop_sequence of each stop position
-	Runs          []int32 // indexes into Schedule.Runs, ascending
+	Sequences     []int32  // the stop_sequence of each stop position
+	Runs          []int32  // indexes into Schedule.Runs, ascending
+	Block         int32    // numbers the block_id, or is NoBlock
+	Barred        []Barred // by stop position, or nil where riders may use every call
 }
+
+// NoBlock is the block of a trip without a block_id.
+const NoBlock = -1
+
+// Barred says what riders may not do at a call.
+type Barred uint8
+
+// The values of pickup_type and drop_off_type 1.
+const (
+	NoPickup Barred = 1 << iota
+	NoDropOff
+)
 
 // RunsOn returns the runs scheduled on a date, in the order of transit.Day.Journeys.
 func (f *Feed) RunsOn(date transit.Date) []int32 {
@@ -54,6 +70,15 @@ func (f *Feed) RunsOn(date transit.Date) []int32 {
 	return runs
 }
 
+// Location returns the agency's zone, or nil if the feed names none that is known.
+func (f *Feed) Location() *time.Location {
+	location, err := time.LoadLocation(f.TimeZone)
+	if err != nil || f.TimeZone == "" || f.TimeZone == "Local" {
+		return nil
+	}
+	return location
+}
+
 // Options are those of Read.
 type Options = tabular.Options
 
@@ -61,50 +86,73 @@ type Options = tabular.Options
 func Read(path string, options Options) (*Feed, error) {
 	opener := tabular.NewOpener(options)
 	defer opener.Close()
-	feed, err := Open(context.Background(), opener, path, options.Warnings)
+	feed, err := Open(context.Background(), opener, []string{path}, options.Warnings)
 	if err != nil {
 		return nil, err
 	}
-	feed.RiderTrips, feed.BoardAlight = nil, nil
+	feed.Parts = nil
 	return feed, nil
 }
 
-// Open is Read for a caller that goes on to read the GTFS-ride files, which last as long as opener.
-func Open(ctx context.Context, opener *tabular.Opener, path string, warnings *warn.List) (*Feed, error) {
-	files, err := findFiles(ctx, opener, path)
+// Open reads feeds as one. Each is a path or NAME=PATH, and may hold several. Their GTFS-ride files last as long as opener.
+func Open(ctx context.Context, opener *tabular.Opener, feeds []string, warnings *warn.List) (*Feed, error) {
+	sources, err := findSources(ctx, opener, feeds)
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{
-		ctx: ctx, path: path, files: files, warnings: warnings, unpadded: map[string]map[string]string{},
-		feed: &Feed{RiderTrips: files["rider_trip"], BoardAlight: files["board_alight"]},
+	var all *reader
+	for _, s := range sources {
+		r := &reader{ctx: ctx, source: s, warnings: warnings, feed: &Feed{}, part: Part{Prefix: s.prefix}, unpadded: map[string]map[string]string{}}
+		if err := r.read(); err != nil {
+			return nil, err
+		}
+		if len(sources) > 1 {
+			r.listIDs()
+		}
+		if all == nil {
+			all = r
+		} else if err := all.absorb(r); err != nil {
+			return nil, err
+		}
+		all.feed.Parts = append(all.feed.Parts, r.part)
 	}
+	all.assemble()
+	return all.feed, nil
+}
+
+// read leaves the rows of one feed complete, with only the trips that can run.
+func (r *reader) read() error {
 	for _, step := range []func() error{
 		r.readTrips, r.readAgency, r.readStops, r.readRoutes, r.readCalendar, r.readCalendarDates,
-		r.readFrequencies, r.readStopTimes, r.assemble,
+		r.readFrequencies, r.readStopTimes, r.readRide, r.completeTrips,
 	} {
 		if err := step(); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if first, last := r.feed.Calendar.Range(); first > last {
-		return nil, fmt.Errorf("%s runs on no date: calendar.txt and calendar_dates.txt give no day to any service_id of trips.txt", path)
+		return fmt.Errorf("%s runs on no date: calendar.txt and calendar_dates.txt give no day to any service_id of trips.txt", r.name)
 	}
-	return r.feed, nil
+	if r.prefix != "" {
+		r.addPrefix()
+	}
+	return nil
 }
 
 // reader holds a feed's rows until all its files are read.
 type reader struct {
+	source
 	ctx      context.Context
-	path     string
-	files    map[string]*tabular.File
 	warnings *warn.List
 	feed     *Feed
+	part     Part
 
-	stops     map[string]transit.Stop
-	routes    map[string]transit.Route
-	services  numbering
-	templates map[string]*template
+	agencies   map[string]string // their names
+	blockCount int32
+	stops      map[string]transit.Stop
+	routes     map[string]transit.Route
+	services   numbering
+	templates  map[string]*template
 	// calledStops numbers the stop ids of stop_times.txt.
 	calledStops numbering
 	// unpadded gives, for each column in which an id was missed, its ids by their form without leading zeros.

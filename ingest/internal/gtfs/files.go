@@ -1,61 +1,11 @@
 package gtfs
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"iter"
-	"path"
-	"slices"
-	"strings"
 
 	"ridewire/ingest/internal/tabular"
 )
-
-// findFiles returns the files that stand beside stop_times.txt, by their names without extension.
-func findFiles(ctx context.Context, opener *tabular.Opener, feedPath string) (map[string]*tabular.File, error) {
-	container, err := opener.Open(ctx, feedPath)
-	if err != nil {
-		return nil, err
-	}
-	members, err := container.Members(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("%w; a GTFS feed is a zip or a folder", err)
-	}
-	members = slices.DeleteFunc(members, func(f *tabular.File) bool { return !f.LooksTabular() })
-	folder, err := feedFolder(members)
-	if err != nil {
-		return nil, fmt.Errorf("%s %w", feedPath, err)
-	}
-	files := map[string]*tabular.File{}
-	for _, member := range members {
-		// The name that GTFS prescribes wins over copies in other formats.
-		stem := member.Stem()
-		if path.Dir(member.Name) == folder && (files[stem] == nil || strings.EqualFold(path.Base(member.Name), stem+".txt")) {
-			files[stem] = member
-		}
-	}
-	return files, nil
-}
-
-func feedFolder(members []*tabular.File) (string, error) {
-	var folders []string
-	for _, member := range members {
-		if member.Stem() == "stop_times" {
-			folders = append(folders, path.Dir(member.Name))
-		}
-	}
-	if folders == nil {
-		return "", errors.New("is not a GTFS feed: it has no stop_times.txt")
-	}
-	slices.Sort(folders)
-	for _, other := range folders {
-		if other != folders[0] && !strings.HasPrefix(other, folders[0]+"/") {
-			return "", fmt.Errorf("holds several feeds, in %s and %s; unpack it and name one with --gtfs", folders[0], other)
-		}
-	}
-	return folders[0], nil
-}
 
 // file describes one of a feed's files.
 type file struct {

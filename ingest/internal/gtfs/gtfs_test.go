@@ -57,8 +57,8 @@ func TestScheduleRules(t *testing.T) {
 		{name: "a blank takes the other", calls: "slow,1,A,,0:01\nslow,2,B,25:00:00,", want: []string{"slow A:60-60 B:90000-90000"}},
 		{name: "blanks spread evenly, rounding down", calls: "slow,1,A,0:00:00,0:00:10\nslow,2,B,,\nslow,3,C,,\nslow,4,D,0:00:20,0:00:30",
 			want: []string{"slow A:0-10 B:13-13 C:16-16 D:20-30"}},
-		{name: "and down too where times run backwards", calls: "slow,1,A,0:00:20,0:00:20\nslow,2,B,,\nslow,3,C,,\nslow,4,D,0:00:10,0:00:10",
-			want: []string{"slow A:20-20 B:16-16 C:13-13 D:10-10"}},
+		{name: "times that run back are raised first", calls: "slow,1,A,0:00:20,0:00:20\nslow,2,B,,\nslow,3,C,,\nslow,4,D,0:00:10,0:00:10",
+			want: []string{"slow A:20-20 B:20-20 C:20-20 D:20-20"}},
 		{name: "blank ends", calls: "slow,1,A,,\nslow,2,B,0:01,0:02\nslow,3,C,,", want: []string{"slow A:60-60 B:60-120 C:120-120"}},
 		{name: "one call", calls: "slow,1,A,0:01,\nslow,2,B,0:02,\nfast,1,A,0:01,", want: []string{"slow A:60-60 B:120-120"}, warning: "under two calls"},
 		{name: "no time", calls: "slow,1,A,0:01,\nslow,2,B,0:02,\nfast,1,A,,\nfast,2,B,,", want: []string{"slow A:60-60 B:120-120"},
@@ -123,7 +123,7 @@ func TestStopsAndRoutes(t *testing.T) {
 	if got, want := feed.Schedule.Routes[2:4], []transit.Route{{ID: "N", Type: transit.Absent}, {ID: "R1", AgencyID: "HL", LongName: "Harbour", Type: 700}}; !slices.Equal(got, want) {
 		t.Errorf("routes %v, want %v", got, want)
 	}
-	for _, want := range []string{"listed again", `stop_lon "n/a"`, "routes missing from routes.txt", "no trip uses: 1 (first: Total)"} {
+	for _, want := range []string{"listed again", `stop_lon "n/a"`, "routes missing from routes.txt", "line 3 is a closing row of totals"} {
 		if !strings.Contains(warnings, want) {
 			t.Errorf("warnings %q lack %q", warnings, want)
 		}
@@ -174,7 +174,7 @@ func TestUnusableFeedsSayWhy(t *testing.T) {
 	for want, path := range map[string]string{
 		"has no stop_times.txt":            t.TempDir(),
 		"a GTFS feed is a zip or a folder": testfeed.WriteFile(t, "feed.zip", "<html>Not found</html>"),
-		"holds several feeds":              testfeed.Files{"bus/stop_times.txt": "", "rail/stop_times.txt": ""}.Write(t),
+		"bus has no trips":                 testfeed.Files{"bus/stop_times.txt": "", "rail/stop_times.txt": ""}.Write(t),
 	} {
 		if _, err := Read(path, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

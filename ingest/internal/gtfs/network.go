@@ -8,11 +8,15 @@ import (
 	"ridewire/internal/transit"
 )
 
-var agencyFile = &file{name: "agency", Schema: tabular.Schema{Fields: []string{"agency_timezone", "agency_name"}}}
+var agencyFile = &file{name: "agency", Schema: tabular.Schema{Fields: []string{"agency_timezone", "agency_name", "agency_id"}}}
 
 func (r *reader) readAgency() error {
-	const timeZone = 0
+	const timeZone, name, id = 0, 1, 2
+	r.agencies = map[string]string{}
 	return r.scan(agencyFile, func(row *tabular.Row) error {
+		if len(row.Bytes(id)) > 0 {
+			r.agencies[row.Text(id)] = row.Text(name)
+		}
 		switch zone := row.Text(timeZone); {
 		case r.feed.TimeZone == "":
 			r.feed.TimeZone = zone

@@ -1,7 +1,6 @@
 package gtfs
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,21 +25,23 @@ type template struct {
 }
 
 type listing struct {
-	routeID            string
-	service, direction int32
+	routeID                   string
+	service, direction, block int32
 }
 
 type call struct {
 	sequence, stop     int32
 	arrival, departure int32 // both or neither are transit.Absent
+	barred             Barred
 }
 
 var tripsFile = &file{name: "trips", required: 3, Schema: tabular.Schema{
-	Fields: []string{"trip_id", "route_id", "service_id", "direction_id"},
+	Fields: []string{"trip_id", "route_id", "service_id", "direction_id", "block_id"},
 }}
 
 func (r *reader) readTrips() error {
-	const tripID, routeID, serviceID, directionID = 0, 1, 2, 3
+	const tripID, routeID, serviceID, directionID, blockID = 0, 1, 2, 3, 4
+	var blocks numbering
 	r.templates = map[string]*template{}
 	err := r.scan(tripsFile, func(row *tabular.Row) error {
 		id := row.Text(tripID)
@@ -49,21 +50,28 @@ func (r *reader) readTrips() error {
 			return nil
 		}
 		v := values{row: row}
-		entry := listing{routeID: row.Text(routeID), direction: v.optionalInt(directionID)}
+		entry := listing{routeID: row.Text(routeID), direction: v.optionalInt(directionID), block: NoBlock}
+		if block := row.Bytes(blockID); !tabular.IsMissing(block) {
+			entry.block, _ = blocks.of(block)
+			r.blockCount = int32(len(blocks.ids))
+		}
 		entry.service, _ = r.services.of(row.Bytes(serviceID))
 		if r.templates[id] == nil {
 			r.templates[id] = &template{}
 		} else {
 			r.warnings.Count("trip ids listed again in trips.txt", row.Place())
 		}
-		if t := r.templates[id]; !slices.Contains(t.listings, entry) {
+		isSame := func(l listing) bool {
+			return l.routeID == entry.routeID && l.service == entry.service && l.direction == entry.direction
+		}
+		if t := r.templates[id]; !slices.ContainsFunc(t.listings, isSame) {
 			t.listings = append(t.listings, entry)
 		}
 		return v.err
 	})
 	if err == nil && len(r.templates) == 0 {
 		return fmt.Errorf("%s has no trips: trips.txt is missing or empty, so there is no schedule to match ridership to; "+
-			"ask its publisher for a complete feed", r.path)
+			"ask its publisher for a complete feed", r.name)
 	}
 	return err
 }
@@ -113,11 +121,11 @@ func (r *reader) readFrequencies() error {
 }
 
 var stopTimesFile = &file{name: "stop_times", required: 3, Schema: tabular.Schema{
-	Fields: []string{"trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"},
+	Fields: []string{"trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "location_id", "location_group_id"},
 }}
 
 func (r *reader) readStopTimes() error {
-	const tripID, stopID, stopSequence, arrivalTime, departureTime = 0, 1, 2, 3, 4
+	const tripID, stopID, stopSequence, arrivalTime, departureTime, pickupType, dropOffType, locationID, groupID = 0, 1, 2, 3, 4, 5, 6, 7, 8
 	// A trip's rows mostly come together, so they are gathered first and then stored at their exact size.
 	var current *template
 	var currentID []byte
@@ -136,13 +144,17 @@ func (r *reader) readStopTimes() error {
 			}
 		}
 		stop := row.Bytes(stopID)
-		if len(stop) == 0 {
+		if len(stop) == 0 && len(row.Bytes(locationID))+len(row.Bytes(groupID)) > 0 {
+			r.warnings.Count("rows of on-demand service (GTFS-Flex) skipped, as they are not at a stop", row.Place())
+			return nil
+		} else if len(stop) == 0 {
 			r.warnings.Count(skippedWithoutID, row.Place())
 			return nil
 		}
 		v := values{row: row}
 		c := call{sequence: v.int(stopSequence), arrival: v.optionalClock(arrivalTime), departure: v.optionalClock(departureTime)}
 		c.stop, _ = r.calledStops.of(stop)
+		c.barred = barredIf(row.Bytes(pickupType), NoPickup) | barredIf(row.Bytes(dropOffType), NoDropOff)
 		if c.arrival == transit.Absent {
 			c.arrival = c.departure
 		} else if c.departure == transit.Absent {
@@ -155,36 +167,16 @@ func (r *reader) readStopTimes() error {
 	})
 }
 
+func barredIf(value []byte, what Barred) Barred {
+	if len(value) > 0 && value[0] == '1' && len(tabular.WithoutDecimals(value)) == 1 {
+		return what
+	}
+	return 0
+}
+
 func (v *values) optionalClock(field tabular.Field) int32 {
 	if tabular.IsMissing(v.row.Bytes(field)) {
 		return transit.Absent
 	}
 	return v.clock(field)
-}
-
-// complete orders the calls and fills in their blank times. It reports false if they have no time at all.
-func (t *template) complete() bool {
-	calls := t.calls
-	slices.SortStableFunc(calls, func(a, b call) int { return cmp.Compare(a.sequence, b.sequence) })
-	fill := func(i int, time int32) { calls[i].arrival, calls[i].departure = time, time }
-	before := -1
-	for after := range calls {
-		if calls[after].arrival == transit.Absent {
-			continue
-		}
-		for i := before + 1; i < after; i++ {
-			if before < 0 {
-				fill(i, calls[after].arrival)
-				continue
-			}
-			from, to := int64(calls[before].departure), int64(calls[after].arrival)
-			// As a weighted mean the dividend is never negative, so this rounds down even where times run backwards.
-			fill(i, int32((from*int64(after-i)+to*int64(i-before))/int64(after-before)))
-		}
-		before = after
-	}
-	for i := before + 1; before >= 0 && i < len(calls); i++ {
-		fill(i, calls[before].departure)
-	}
-	return before >= 0
 }

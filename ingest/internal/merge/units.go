@@ -3,6 +3,7 @@ package merge
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"ridewire/internal/transit"
 )
@@ -36,7 +37,10 @@ func mainDay(u transit.Unit) transit.CalendarDay {
 
 // HasFile reports whether a file brought some of the date's ridership of a kind.
 func (units Units) HasFile(kind transit.Kind, fingerprint string) bool {
-	return units.any(func(u transit.Unit) bool { return u.Kind == kind && slices.Contains(u.Files, fingerprint) })
+	sharesRows := func(other string) bool {
+		return strings.HasPrefix(other, fingerprint) || strings.HasPrefix(fingerprint, other)
+	}
+	return units.any(func(u transit.Unit) bool { return u.Kind == kind && slices.ContainsFunc(u.Files, sharesRows) })
 }
 
 // ReplacedBy returns the units that go whole when others replace them. Two whole dates are one unit, whatever

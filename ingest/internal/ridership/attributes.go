@@ -19,6 +19,14 @@ type Attribute struct {
 	IsOptional bool
 }
 
+// headers returns those to look for in turn. An export of the store has an attribute under its name.
+func (a *Attribute) headers() []string {
+	if a.IsOptional {
+		return []string{a.Header, a.Name}
+	}
+	return []string{a.Header}
+}
+
 // attributeCodes has a row's code for each attribute, with 0 for NULL.
 type attributeCodes [transit.MaxAttributes]uint16
 
@@ -101,7 +109,7 @@ func (f *inputFinder) checkAttributes() error {
 		}
 		if !attribute.IsOptional && !slices.ContainsFunc(legs, func(in *input) bool { return in.Has(field) }) {
 			return fmt.Errorf("--attribute %s: no file of legs has a column %s (%s has %.300q)",
-				attribute.Name, attribute.Header, legs[0].Name, strings.Join(legs[0].Header, ", "))
+				attribute.Name, attribute.Header, legs[0].Name, strings.Join(legs[0].Columns(), ", "))
 		}
 		for _, in := range legs {
 			if !in.Has(field) {

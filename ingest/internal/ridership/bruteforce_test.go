@@ -20,7 +20,7 @@ func clock(seconds int) string {
 
 // randomFeed crowds many trips onto few stops and a coarse clock, so that loops, overtaking and ties abound.
 func randomFeed(random *rand.Rand) testfeed.Files {
-	trips, calls := "route_id,service_id,trip_id\n", "trip_id,stop_sequence,stop_id,departure_time\n"
+	trips, calls := "route_id,service_id,trip_id\n", "trip_id,stop_sequence,stop_id,departure_time,pickup_type,drop_off_type\n"
 	frequencies := "trip_id,start_time,end_time,headway_secs\n"
 	var patterns [][]string
 	for range 14 {
@@ -34,7 +34,7 @@ func randomFeed(random *rand.Rand) testfeed.Files {
 		trips += fmt.Sprintf("%s,%s,t%d\n", []string{"R1", "M"}[trip%2], []string{"WK", "WK", "TUE"}[random.IntN(3)], trip)
 		seconds := 8*3600 + 300*random.IntN(24)
 		for i, stop := range patterns[random.IntN(len(patterns))] {
-			calls += fmt.Sprintf("t%d,%d,%s,%s\n", trip, i, stop, clock(seconds))
+			calls += fmt.Sprintf("t%d,%d,%s,%s,%d,%d\n", trip, i, stop, clock(seconds), random.IntN(5), random.IntN(5))
 			seconds += 300 * (random.IntN(5) - 1)
 		}
 		if random.IntN(8) == 0 {
@@ -53,12 +53,12 @@ type plainLeg struct {
 }
 
 // bruteForce tries every call of every journey, and describes the best, or returns "".
-func (l plainLeg) bruteForce(feed *gtfs.Feed) string {
+func (l plainLeg) bruteForce(feed *gtfs.Feed, arrived int) (best string, arrives int) {
 	s := &feed.Schedule
 	standsFor := func(named string) func(string) bool {
 		return func(stop string) bool { return stop == named || named == "ST" && stop[0] == 'P' }
 	}
-	bestRank, best := "", ""
+	bestRank := ""
 	for journey, i := range feed.RunsOn(transit.Date(20147 + l.day)) {
 		run := s.Runs[i]
 		line := &s.Lines[run.Line]
@@ -73,12 +73,15 @@ func (l plainLeg) bruteForce(feed *gtfs.Feed) string {
 			if !standsFor(l.from)(stop) || hops == 0 || l.trip == "" && gap > 1800 {
 				continue
 			}
-			if rank := fmt.Sprintf("%06d %06d %d %s %04d %d", gap, leaves, hops, line.ID, journey, on); best == "" || rank < bestRank {
+			barred := feed.Trips[slices.IndexFunc(feed.Trips, func(trip gtfs.Trip) bool { return trip.ID == run.GTFSTripID })].Barred
+			isDoubtful := gap > 1800 || leaves < arrived || barred != nil && (barred[on]&gtfs.NoPickup != 0 || barred[on+hops]&gtfs.NoDropOff != 0)
+			if rank := fmt.Sprintf("%t %06d %06d %d %s %04d %d", isDoubtful, gap, leaves, hops, line.ID, journey, on); best == "" || rank < bestRank {
 				bestRank, best = rank, fmt.Sprintf("%s %d>%d", runName(run), on+1, on+hops+1)
+				arrives = int(run.Start + s.Profiles[run.Profile].Arrivals[on+hops])
 			}
 		}
 	}
-	return best
+	return best, arrives
 }
 
 func TestMatchingAgreesWithBruteForce(t *testing.T) {
@@ -108,8 +111,10 @@ func TestMatchingAgreesWithBruteForce(t *testing.T) {
 		for _, legs := range trips {
 			slices.SortStableFunc(legs, func(a, b plainLeg) int { return a.tap - b.tap })
 			var rides []string
+			ride, arrived := "", 0
 			for _, l := range legs {
-				rides = append(rides, l.bruteForce(feed))
+				ride, arrived = l.bruteForce(feed, arrived)
+				rides = append(rides, ride)
 			}
 			if slices.Contains(rides, "") {
 				rejected += int64(len(legs))

@@ -10,9 +10,10 @@ import (
 const (
 	serviceDate tabular.Field = iota
 	tripID
-
 	routeID
 	routeShortName
+	boardingDate
+
 	boardingStopID
 	boardingStopCode
 	boardingStopSequence
@@ -21,12 +22,12 @@ const (
 	alightingStopCode
 	alightingStopSequence
 	alightingPosition
-	boardingDate
 	boardingTime
 	riderTripID
 	legNo
 	riderID
 	transferStatus
+	weight
 
 	stopID
 	stopCode
@@ -40,6 +41,9 @@ const (
 	currentLoad
 	serviceDepartureTime
 	serviceArrivalTime
+	directionID
+	vehicleID
+	scheduleRelationship
 
 	tripIDPerformed
 	tripIDScheduled
@@ -56,6 +60,9 @@ const (
 	actualArrivalTime
 	scheduleTripStart
 	actualTripStart
+	eventType
+	eventCount
+	eventTimestamp
 
 	fieldCount
 	// noField stands where a field could be given and is not; no table has it.
@@ -63,20 +70,20 @@ const (
 )
 
 var fieldNames = [fieldCount + 1]string{
-	serviceDate: "service_date", tripID: "trip_id",
+	serviceDate: "service_date", tripID: "trip_id", routeID: "route_id", routeShortName: "route_short_name", boardingDate: "boarding_date",
 
-	routeID: "route_id", routeShortName: "route_short_name",
 	boardingStopID: "boarding_stop_id", boardingStopCode: "boarding_stop_code",
 	boardingStopSequence: "boarding_stop_sequence", boardingPosition: "boarding_position",
 	alightingStopID: "alighting_stop_id", alightingStopCode: "alighting_stop_code",
 	alightingStopSequence: "alighting_stop_sequence", alightingPosition: "alighting_position",
-	boardingDate: "boarding_date", boardingTime: "boarding_time",
+	boardingTime: "boarding_time", weight: "weight",
 	riderTripID: "rider_trip_id", legNo: "leg_no", riderID: "rider_id", transferStatus: "transfer_status",
 
 	stopID: "stop_id", stopCode: "stop_code", stopSequence: "stop_sequence", stopPosition: "stop_position",
 	recordUse: "record_use", boardings: "boardings", alightings: "alightings",
 	loadCount: "load_count", loadType: "load_type", currentLoad: "current_load",
 	serviceDepartureTime: "service_departure_time", serviceArrivalTime: "service_arrival_time",
+	directionID: "direction_id", vehicleID: "vehicle_id", scheduleRelationship: "schedule_relationship",
 
 	tripIDPerformed: "trip_id_performed", tripIDScheduled: "trip_id_scheduled",
 	scheduledStopSequence: "scheduled_stop_sequence", tripStopSequence: "trip_stop_sequence",
@@ -85,20 +92,44 @@ var fieldNames = [fieldCount + 1]string{
 	scheduleDepartureTime: "schedule_departure_time", scheduleArrivalTime: "schedule_arrival_time",
 	actualDepartureTime: "actual_departure_time", actualArrivalTime: "actual_arrival_time",
 	scheduleTripStart: "schedule_trip_start", actualTripStart: "actual_trip_start",
+	eventType: "event_type", eventCount: "event_count", eventTimestamp: "event_timestamp",
 }
 
 // FieldNames returns the names of all fields of legs and counts.
 func FieldNames() []string { return slices.Clone(fieldNames[:fieldCount]) }
 
-// schemaOf names the shared fields and those from first to last.
-func schemaOf(first, last tabular.Field, columns map[string]string) *tabular.Schema {
-	names := make([]string, len(fieldNames))
-	copy(names, fieldNames[:tripID+1])
-	copy(names[first:], fieldNames[first:last+1])
-	return &tabular.Schema{Fields: names, Columns: columns, Dated: []tabular.Field{
-		serviceDate, boardingDate, boardingTime, serviceDepartureTime, serviceArrivalTime,
-		scheduleDepartureTime, scheduleArrivalTime, actualDepartureTime, actualArrivalTime, scheduleTripStart, actualTripStart,
-	}}
+// asksForWeights reports whether the legs have weights. A column that happens to be called weight is not enough.
+func (o *Options) asksForWeights() bool {
+	name := fieldNames[weight]
+	isAttribute := slices.ContainsFunc(o.Attributes, func(a Attribute) bool { return a.Name == name })
+	return o.Columns[name] != "" || !isAttribute && slices.ContainsFunc(o.Formulas, func(f *tabular.Formula) bool { return f.Column == name })
+}
+
+// schemaOf names the shared fields and those of one kind.
+func schemaOf(kind inputKind, options *Options) *tabular.Schema {
+	first, last := stopID, eventTimestamp
+	s := &tabular.Schema{
+		Fields: make([]string, len(fieldNames)), Columns: options.Columns,
+		Dated:      append([]tabular.Field{serviceDate, boardingDate, boardingTime, scheduleTripStart, actualTripStart}, visitTimes...),
+		Quantities: append([]tabular.Field{weight, eventCount}, passengerFields...),
+	}
+	if kind == legsInput {
+		first, last = boardingStopID, transferStatus
+		if options.asksForWeights() {
+			last = weight
+		}
+		for _, attribute := range options.Attributes {
+			s.Kept = append(s.Kept, attribute.headers())
+		}
+	}
+	copy(s.Fields, fieldNames[:boardingDate+1])
+	copy(s.Fields[first:], fieldNames[first:last+1])
+	for _, formula := range options.Formulas {
+		if formula.Column == "" || slices.Contains(s.Fields, formula.Column) || slices.Contains(slices.Concat(s.Kept...), formula.Column) {
+			s.Formulas = append(s.Formulas, formula)
+		}
+	}
+	return s
 }
 
 // callFields are the ways in which a row can name a call.
@@ -114,3 +145,7 @@ func (c callFields) all() []tabular.Field {
 }
 
 var passengerFields = []tabular.Field{boardings, alightings, boarding1, boarding2, alighting1, alighting2, loadCount, departureLoad}
+
+var visitTimes = []tabular.Field{
+	serviceDepartureTime, serviceArrivalTime, scheduleDepartureTime, scheduleArrivalTime, actualDepartureTime, actualArrivalTime, eventTimestamp,
+}

@@ -3,6 +3,7 @@ package ridership
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -23,59 +24,73 @@ const (
 	performedInput // TIDES trips_performed
 )
 
+func (k inputKind) stored() transit.Kind {
+	if k == legsInput {
+		return transit.Legs
+	}
+	return transit.Counts
+}
+
 // input is one table of ridership.
 type input struct {
 	*tabular.Table
-	kind   inputKind
+	origin
 	number int // among the build's inputs
 	// The fields that this table uses, where GTFS-ride and TIDES name them differently.
-	trip    tabular.Field
-	call    callFields
-	on, off []tabular.Field
+	trip     tabular.Field
+	call     callFields
+	on, off  []tabular.Field
+	isEvents bool // TIDES passenger_events
 
-	isInFeed bool
 	// These are known once its rows have been read.
 	fingerprint     string
 	isCopy          bool // of an earlier input
 	hasCalendarDays bool
+	// Of its loads without a load_type, those that agree with the counts if they are on arriving, and if on leaving.
+	loadsOnArriving, loadsOnLeaving int64
+}
+
+// origin is what is known of a table before it is opened.
+type origin struct {
+	kind   inputKind
+	ride   *gtfs.Ride // of the feed that it is in, or nil
+	scopes []*scope
 }
 
 type inputFinder struct {
 	ctx     context.Context
 	opener  *tabular.Opener
+	network *network
 	options *Options
 	inputs  []*input
 	seen    map[string]bool
 }
 
-func findInputs(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, options *Options) ([]*input, error) {
-	f := &inputFinder{ctx: ctx, opener: opener, options: options, seen: map[string]bool{}}
-	if err := f.addAll(legsInput, feed.RiderTrips, options.Legs); err != nil {
-		return nil, err
-	}
-	if err := f.addAll(countsInput, feed.BoardAlight, options.Counts); err != nil {
-		return nil, err
-	}
-	if err := f.addPerformedBeside(); err != nil {
-		return nil, err
-	}
-	if !slices.ContainsFunc(f.inputs, func(in *input) bool { return in.kind != performedInput }) {
-		return nil, fmt.Errorf("there is no ridership to store: give --legs or --counts (for TIDES, stop_visits too), " +
-			"or a feed with rider_trip.txt or board_alight.txt")
-	}
-	for _, field := range slices.Sorted(maps.Keys(options.Columns)) {
-		header := options.Columns[field]
-		if !slices.ContainsFunc(f.inputs, func(in *input) bool { return in.HasHeader(header) }) {
-			return nil, fmt.Errorf("--column %s=%s: no input has such a column (%s has %.300q)",
-				field, header, f.inputs[0].Name, strings.Join(f.inputs[0].Header, ", "))
+func findInputs(ctx context.Context, opener *tabular.Opener, n *network, options *Options) ([]*input, error) {
+	f := &inputFinder{ctx: ctx, opener: opener, network: n, options: options, seen: map[string]bool{}}
+	for _, step := range []func() error{
+		func() error { return f.addAll(legsInput, options.Legs) },
+		func() error { return f.addAll(countsInput, options.Counts) },
+		f.addPerformedBeside, f.checkRidership, f.checkHeaders, f.checkFormulas, f.checkAttributes,
+	} {
+		if err := step(); err != nil {
+			return nil, err
 		}
 	}
-	return f.inputs, f.checkAttributes()
+	return f.inputs, nil
 }
 
-func (f *inputFinder) addAll(kind inputKind, inFeed *tabular.File, paths []string) error {
-	if inFeed != nil {
-		if err := f.addFile(kind, inFeed, true); err != nil {
+func (f *inputFinder) addAll(kind inputKind, paths []string) error {
+	for i := range f.network.feed.Parts {
+		ride := &f.network.feed.Parts[i].Ride
+		file := ride.BoardAlight
+		if kind == legsInput {
+			file = ride.RiderTrips
+		}
+		if file == nil {
+			continue
+		}
+		if err := f.addFile(file, origin{kind, ride, []*scope{f.network.scopeOf(i)}}); err != nil {
 			return err
 		}
 	}
@@ -92,21 +107,12 @@ func (f *inputFinder) addPath(kind inputKind, path string) error {
 	if err != nil {
 		return err
 	}
-	return f.addFile(kind, file, false)
+	return f.addFile(file, origin{kind: kind, scopes: f.network.scopes})
 }
 
-func (f *inputFinder) addFile(kind inputKind, file *tabular.File, inFeed bool) error {
-	schema := schemaOf(routeID, transferStatus, f.options.Columns)
-	for _, attribute := range f.options.Attributes {
-		headers := []string{attribute.Header}
-		if attribute.IsOptional { // as in an export of the store
-			headers = append(headers, attribute.Name)
-		}
-		schema.Kept = append(schema.Kept, headers)
-	}
-	if kind == countsInput {
-		schema = schemaOf(stopID, actualTripStart, f.options.Columns)
-	}
+func (f *inputFinder) addFile(file *tabular.File, from origin) error {
+	schema := schemaOf(from.kind, f.options)
+	schema.First, schema.Last = f.network.dates.first-1, f.network.dates.last+1
 	tables, err := file.Tables(f.ctx, schema)
 	if err != nil {
 		return err
@@ -114,31 +120,28 @@ func (f *inputFinder) addFile(kind inputKind, file *tabular.File, inFeed bool) e
 	if len(tables) == 0 {
 		return fmt.Errorf("%s holds no table", file.Name)
 	}
-	anyRelevant := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return isRelevant(kind, t) })
+	kind := string(from.kind.stored())
+	anyRelevant := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return isRelevant(from.kind, t) })
+	anyTotals := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return t.Has(passengerFields...) })
 	for _, table := range tables {
 		switch {
-		case inFeed && table.Header == nil:
-		case anyRelevant && !isRelevant(kind, table):
-			f.options.Warnings.Count("tables left out because they hold no "+kind.String(), table.Name)
-		case f.seen[kind.String()+table.Identity]:
+		case from.ride != nil && table.Header == nil:
+		case anyRelevant && !isRelevant(from.kind, table):
+			f.options.Warnings.Count("tables left out because they hold no "+kind, table.Name)
+		case anyTotals && table.Has(eventType) && !table.Has(passengerFields...):
+			f.options.Warnings.Count("tables of passenger events left out, as a table beside them has their totals", table.Name)
+		case f.seen[kind+table.Identity]:
 			f.options.Warnings.Count("tables named twice and read once", table.Name)
 		default:
-			f.seen[kind.String()+table.Identity] = true
-			if err := f.addTable(kind, table, inFeed); err != nil {
-				return err
+			f.seen[kind+table.Identity] = true
+			in := &input{Table: table, origin: from, number: len(f.inputs), trip: tripID}
+			f.inputs = append(f.inputs, in)
+			if err := f.checkColumns(in); err != nil {
+				return cmp.Or(explainByFormulas(schema, table), err)
 			}
 		}
 	}
 	return nil
-}
-
-func (k inputKind) String() string { return string(k.stored()) }
-
-func (k inputKind) stored() transit.Kind {
-	if k == legsInput {
-		return transit.Legs
-	}
-	return transit.Counts
 }
 
 // isRelevant tells a table that is meant as ridership from others in the same archive or workbook.
@@ -146,98 +149,100 @@ func isRelevant(kind inputKind, t *tabular.Table) bool {
 	if kind == legsInput {
 		return t.Has(boardingFields.all()...) || t.Has(alightingFields.all()...) || t.Has(boardingTime, riderTripID)
 	}
-	return t.Has(passengerFields...) || t.Has(tripIDScheduled)
+	// TIDES's locations and fare transactions name trips too, but each has the time of an event and no type.
+	return t.Has(passengerFields...) || t.Has(eventType) || t.Has(tripIDScheduled, tripIDPerformed) && !t.Has(eventTimestamp, tripStopSequence, stopID)
 }
 
-func (f *inputFinder) addTable(kind inputKind, table *tabular.Table, inFeed bool) error {
-	in := &input{isInFeed: inFeed, Table: table, kind: kind, number: len(f.inputs), trip: tripID}
-	f.inputs = append(f.inputs, in)
-	var err error
-	switch {
-	case kind == legsInput:
-		err = f.checkLegs(in)
-	case table.Has(tripIDScheduled, tripIDPerformed) && !table.Has(passengerFields...) && !table.Has(tripStopSequence, stopID):
-		in.kind, in.trip = performedInput, tripIDScheduled
-		err = cmp.Or(table.Require(tripIDPerformed), table.Require(tripIDScheduled), table.Require(serviceDate))
-	default:
-		err = f.checkCounts(in)
-	}
-	if err != nil && table.Header != nil {
-		return fmt.Errorf("%w; if it is there under another name, give --column FIELD=HEADER", err)
-	}
-	return err
-}
-
-func (f *inputFinder) checkLegs(in *input) error {
-	if !in.Has(alightingFields.all()...) {
-		f.options.Warnings.Say("%s has no column for the alighting stop; --column alighting_stop_id=HEADER names one", in.Name)
-	}
-	if in.Has(transferStatus) && !in.Has(riderID, riderTripID) {
-		f.options.Warnings.Say("%s has transfer_status but no rider_id, so each leg is a trip", in.Name)
-	}
-	err := cmp.Or(
-		in.Require(boardingFields.all()...),
-		in.Require(tripID, routeID, routeShortName),
-		in.Require(serviceDate, boardingTime),
-	)
-	if err == nil && !in.Has(tripID) {
-		return in.Require(boardingTime)
-	}
-	return err
-}
-
-func (f *inputFinder) checkCounts(in *input) error {
-	in.call = callFields{stopID, stopCode, stopSequence, stopPosition}
-	in.on, in.off = []tabular.Field{boardings}, []tabular.Field{alightings}
-	if !in.Has(tripID) {
-		in.trip = tripIDScheduled
-	}
-	if in.Has(scheduledStopSequence) {
-		in.call.sequence = scheduledStopSequence
-	}
-	if !in.Has(boardings) {
-		in.on = []tabular.Field{boarding1, boarding2}
-	}
-	if !in.Has(alightings) {
-		in.off = []tabular.Field{alighting1, alighting2}
-	}
-	if in.Has(currentLoad) && !in.Has(loadCount, departureLoad) {
-		f.options.Warnings.Say("%s: current_load is a percentage, not people, and is not read; loads follow from boardings and alightings", in.Name)
-	}
-	for _, side := range [][]tabular.Field{in.on, in.off} {
-		if !in.Has(side...) {
-			f.options.Warnings.Say("%s has no column for boardings or none for alightings; the missing one counts as 0", in.Name)
-		}
-	}
-	return cmp.Or(
-		in.Require(boardings, alightings, boarding1, alighting1),
-		in.Require(tripID, tripIDPerformed, tripIDScheduled),
-		in.Require(stopSequence, scheduledStopSequence, stopID, stopCode, stopPosition),
-		in.Require(serviceDate),
-	)
-}
-
-// addPerformedBeside finds trips_performed next to a stop_visits that was given without it.
+// addPerformedBeside finds trips_performed next to a TIDES table that was given without it.
 func (f *inputFinder) addPerformedBeside() error {
-	isPerformed := func(in *input) bool { return in.kind == performedInput }
-	if slices.ContainsFunc(f.inputs, isPerformed) {
+	if slices.ContainsFunc(f.inputs, func(in *input) bool { return in.kind == performedInput }) {
 		return nil
 	}
 	for _, in := range f.inputs {
-		if in.kind != countsInput || in.Has(in.trip) {
+		if in.kind != countsInput || !in.Has(tripIDPerformed) {
 			continue
 		}
 		folder, name := filepath.Split(in.Name)
-		beside := folder + strings.Replace(name, "stop_visits", "trips_performed", 1)
-		if _, err := os.Stat(beside); err != nil || beside == in.Name {
-			return fmt.Errorf("%s is TIDES stop_visits, which names GTFS trips only through trips_performed: "+
+		beside := folder + strings.NewReplacer("stop_visits", "trips_performed", "passenger_events", "trips_performed").Replace(name)
+		if _, err := os.Stat(beside); err == nil && beside != in.Name {
+			if err := f.addPath(countsInput, beside); err != nil {
+				return err
+			}
+		} else if !in.Has(in.trip, routeID, routeShortName) {
+			return fmt.Errorf("%s is a TIDES table that names GTFS trips only through trips_performed: "+
 				"give that table with another --counts", in.Name)
-		}
-		if err := f.addPath(countsInput, beside); err != nil {
-			return err
 		}
 	}
 	return nil
+}
+
+// checkRidership names the feeds' files that cannot be used, and fails if there is no other.
+func (f *inputFinder) checkRidership() error {
+	hasAny := slices.ContainsFunc(f.inputs, func(in *input) bool { return in.kind != performedInput })
+	problem := "there is no ridership to store: give --legs or --counts (for TIDES, stop_visits too), " +
+		"or a feed with rider_trip.txt or board_alight.txt"
+	for _, part := range f.network.feed.Parts {
+		if part.Totals == nil {
+			continue
+		}
+		unused := part.Totals.Name + " was not read, as its totals cannot be placed at the calls of journeys"
+		problem += "; " + unused
+		if hasAny {
+			f.options.Warnings.Say("%s", unused)
+		}
+	}
+	if hasAny {
+		return nil
+	}
+	return errors.New(problem)
+}
+
+func (f *inputFinder) checkHeaders() error {
+	for _, field := range slices.Sorted(maps.Keys(f.options.Columns)) {
+		header := f.options.Columns[field]
+		if !slices.ContainsFunc(f.inputs, func(in *input) bool { return in.HasHeader(header) }) {
+			return fmt.Errorf("--column %s=%s: no input has such a column (%s has %.1000q)",
+				field, header, f.inputs[0].Name, strings.Join(f.inputs[0].Columns(), ", "))
+		}
+	}
+	return nil
+}
+
+// checkFormulas fails for one that applies to no input, and warns of the inputs that a condition leaves whole.
+func (f *inputFinder) checkFormulas() error {
+	for _, formula := range f.options.Formulas {
+		if !slices.ContainsFunc(f.inputs, func(in *input) bool { return in.Applies(formula) }) {
+			return unusedFormula(formula, f.inputs[0].Table)
+		}
+		for _, in := range f.inputs {
+			if formula.Column == "" && in.kind != performedInput && !in.Applies(formula) {
+				f.options.Warnings.Count("tables read whole, as they lack a column of "+formula.Flag, in.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// explainByFormulas returns an error if a table with missing fields lacks the columns to compute one.
+func explainByFormulas(schema *tabular.Schema, table *tabular.Table) error {
+	for _, formula := range schema.Formulas {
+		if formula.Column != "" && table.Header != nil && !table.Applies(formula) {
+			return unusedFormula(formula, table)
+		}
+	}
+	return nil
+}
+
+func unusedFormula(formula *tabular.Formula, example *tabular.Table) error {
+	names := slices.Clone(example.Columns())
+	for i := range names {
+		names[i] = tabular.SQLName(names[i])
+	}
+	if !slices.ContainsFunc(formula.Uses, func(name string) bool { return !slices.Contains(names, tabular.SQLName(name)) }) {
+		return fmt.Errorf("%s: %s is no attribute, and no field of these inputs; the fields are %s", formula.Flag, formula.Column, strings.Join(FieldNames(), ", "))
+	}
+	return fmt.Errorf("%s: it uses the columns %s, but %s has %.1000q",
+		formula.Flag, strings.Join(formula.Uses, ", "), example.Name, strings.Join(names, ", "))
 }
 
 // Reads reports whether the file at path is, or holds, one of the inputs.

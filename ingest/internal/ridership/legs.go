@@ -25,6 +25,18 @@ const (
 	isRejected
 	// isUnsure marks a rejected record that was filed under each service date that it could belong to.
 	isUnsure
+	// isThrough marks a ride that goes on into the vehicle's next journey, of which alighting is a position.
+	isThrough
+	// fromStation and toStation say that the row named a station, and so allows its other platforms.
+	fromStation
+	toStation
+
+	// These say where else the leg could be, if not on its journey: at the same positions of its trip's other runs,
+	// at any call of its trip, or at any call of its route.
+	amongRuns  legFlags = 1 << 6
+	amongTrip  legFlags = 2 << 6
+	amongRoute legFlags = 3 << 6
+	hasRivals           = amongRoute
 )
 
 // riderKey stands for an id. With 72 bits, two of ten million ids in a day collide once in 10^8 days.
@@ -35,40 +47,31 @@ type riderKey struct {
 
 func (l *legRecord) key() riderKey { return riderKey{l.keyLow, l.keyHigh} }
 
-// tapTime is when a leg says that it boarded.
-type tapTime struct {
-	moment
-	isDated       bool // it has a usable date
-	isServiceDate bool // and that date is its service date, not the calendar's
-	isClock       bool // its time was written without a date
-}
-
 func (w *worker) readLeg() error {
-	tap := w.tapTime()
-	ride := w.ride()
-	record := legRecord{row: w.rowID(), order: transit.Absent, day: transit.WholeDate}
+	tap := w.serviceDate()
+	w.addTime(&tap, boardingTime)
+	w.checkDate(&tap, boardingTime)
+	record := legRecord{row: w.rowID(), order: transit.Absent}
 	w.identifyRider(&record)
 	if w.extras != nil {
-		*w.extras = legExtras{w.attributes(), onePerson}
+		*w.extras = legExtras{w.attributes(), w.weight()}
 	}
-	if w.fatal != nil {
+	best := w.inScopes(func(s *scope) placement { return w.matchLeg(s, &tap) })
+	switch {
+	case w.fatal != nil:
 		return w.fatal
-	}
-	best := w.matchLeg(&ride, tap)
-	if w.why != accepted {
-		return w.rejectLeg(record, tap)
+	case w.why != accepted:
+		return w.rejectLeg(record, &tap)
 	}
 	record.run, record.boarding, record.alighting = best.run, uint16(best.on), uint16(best.off)
-	record.seconds = best.tap.seconds
-	if tap.seconds != transit.Absent && !tap.isClock {
-		record.day, w.hasCalendarDays = transit.CalendarDayAt(best.tap.seconds), true
-	}
-	if tap.seconds != transit.Absent {
+	record.seconds, record.day, record.flags = best.tap.seconds, tap.calendarDay(best.tap.date), record.flags|w.flagsOf(&best)
+	w.hasCalendarDays = w.hasCalendarDays || tap.isTimestamp
+	if tap.isTimed() {
 		w.tally.gaps.add(best.gap)
 	}
 	switch {
 	case record.order != transit.Absent:
-	case tap.seconds != transit.Absent:
+	case tap.isTimed():
 		record.order = best.tap.seconds
 	default:
 		record.order = best.wait // from the start of the day, so the scheduled departure
@@ -76,48 +79,74 @@ func (w *worker) readLeg() error {
 	return w.legs.add(best.tap.date, record, w.extras)
 }
 
-func (w *worker) tapTime() tapTime {
-	tap := tapTime{moment: moment{seconds: transit.Absent}}
-	tap.date, tap.isServiceDate = w.date(serviceDate)
-	t, isTimed := w.localTime(boardingTime)
-	if isTimed && !t.HasDate && len(w.row.Bytes(boardingDate)) > 0 {
-		t.Date, t.HasDate = w.date(boardingDate)
+func (w *rowReader) weight() people {
+	if !w.in.Has(weight) {
+		return onePerson
 	}
-	switch {
-	case tap.isServiceDate:
-		if tap.isDated = true; isTimed {
-			tap.seconds, tap.isClock = w.secondsOn(tap.date, t, boardingTime), !t.HasDate
-		}
-	case isTimed && t.HasDate:
-		tap.moment, tap.isDated = moment{t.Date, t.Seconds}, true
-	default:
-		w.fail(noDate, boardingTime)
-		return tap
+	if sum, isGiven := w.passengerSum([]tabular.Field{weight}); isGiven {
+		return sum
 	}
-	w.tally.seen.include(tap.date)
-	// With a feed of another period every id may be unknown, and this is the cause to report.
-	if dates := w.network.dates; tap.isServiceDate && !dates.covers(tap.date) {
-		w.fail(outsideCalendar, serviceDate)
-	} else if tap.date < dates.first-1 || tap.date > dates.last+1+transit.Date(w.network.times.high/secondsPerDay) {
-		w.fail(outsideCalendar, boardingTime)
-	}
-	return tap
+	return noWeight
 }
 
-func (w *worker) ride() ride {
-	r := ride{trip: w.lookup(w.network.trips, tripID, noField, &w.tripSpellings), routeSet: none}
+// flagsOf keeps what is needed to match the leg again.
+func (w *worker) flagsOf(o *placement) (flags legFlags) {
+	if o.isThrough {
+		flags |= isThrough
+	}
+	isNumbered := o.boarding.isNumbered() || o.alighting.isNumbered()
+	switch {
+	case o.trip == none:
+		flags |= amongRoute
+	case o.runs*o.calls == 1, isNumbered && o.gap == 0: // a row as exact as an export's is believed
+		return flags
+	case isNumbered:
+		return flags | amongRuns
+	default:
+		flags |= amongTrip
+	}
+	if w.isStation[o.boarding.place] {
+		flags |= fromStation
+	}
+	if w.isStation[o.alighting.place] {
+		flags |= toStation
+	}
+	return flags
+}
+
+func (w *worker) matchLeg(s *scope, tap *stamp) placement {
+	r, routeSet := ride{trip: w.lookup(s.trips, tripID, noField, &w.spellings.trips), direction: transit.Absent}, int32(none)
 	if r.trip == none {
-		if r.routeSet = w.lookup(w.network.routes, routeID, routeShortName, &w.routeSpellings); r.routeSet == none {
+		routeSet = w.lookup(s.routes, routeID, routeShortName, &w.spellings.routes)
+		if routeSet == none {
 			w.fail(noTripOrRoute, noField)
 		}
 	}
-	r.boarding = w.legCall(boardingFields, r.trip, noBoardingStop)
-	r.alighting = w.legCall(alightingFields, r.trip, noAlightingStop)
-	return r
+	r.boarding = w.legCall(s, boardingFields, r.trip, noBoardingStop)
+	r.alighting = w.legCall(s, alightingFields, r.trip, noAlightingStop)
+	if r.trip == none && !tap.isTimed() {
+		w.fail(noTimeForRoute, noField)
+	}
+	if w.why != accepted {
+		return placement{}
+	}
+	return w.fitRoutes(r, routeSet, func() (match, reason) { return w.fitLeg(tap) }, boardingTime)
 }
 
-func (w *worker) legCall(fields callFields, trip int32, missing reason) callRef {
-	ref := w.callRef(fields)
+// fitLeg tries a ride through a terminal where no one journey will do.
+func (m *matcher) fitLeg(tap *stamp) (match, reason) {
+	best, why := m.fit(tap)
+	if m.hasBlocks && (why == rideNotOnTrip || why == rideNotOnRoute || why == tapTooFar) {
+		m.isThrough = true
+		if through, result := m.fit(tap); result == accepted && through.found() {
+			return through, accepted
+		}
+	}
+	return best, why
+}
+
+func (w *worker) legCall(s *scope, fields callFields, trip int32, missing reason) callRef {
+	ref := w.callRef(s, fields)
 	if trip == none { // numbers mean nothing without a trip
 		ref.sequence, ref.position = transit.Absent, transit.Absent
 	}
@@ -127,20 +156,23 @@ func (w *worker) legCall(fields callFields, trip int32, missing reason) callRef 
 	return ref
 }
 
-func (w *worker) identifyRider(record *legRecord) {
+func (w *rowReader) identifyRider(record *legRecord) {
 	id := w.row.Bytes(riderTripID)
-	if !tabular.IsMissing(id) {
-		record.grouping, record.order = byTrip, w.optionalInt(legNo)
-	} else if id = w.row.Bytes(riderID); !tabular.IsMissing(id) && w.in.Has(transferStatus) {
-		if record.grouping = byRider; w.flag(transferStatus) {
-			record.flags = isTransfer
-		}
+	if tabular.IsMissing(id) {
+		id, record.grouping = w.row.Bytes(riderID), byRider
 	} else {
-		record.keyLow = maphash.Comparable(w.reader.seeds[0], record.row) // any spread will do
-		return
+		record.grouping, record.order = byTrip, w.optionalInt(legNo)
 	}
-	if isRounded(id) {
+	// Without transfer_status a rider's id joins no legs, and serves only to find repeats.
+	joinsLegs := record.grouping == byTrip || w.in.Has(transferStatus)
+	switch {
+	case record.grouping == byRider && tabular.IsMissing(id), !joinsLegs && isRounded(id):
+		record.grouping, record.keyLow = alone, maphash.Comparable(w.reader.seeds[0], record.row) // any spread will do
+		return
+	case isRounded(id):
 		w.fail(roundedID, noField)
+	case record.grouping == byRider && w.flag(transferStatus):
+		record.flags = isTransfer
 	}
 	record.keyLow, record.keyHigh = maphash.Bytes(w.reader.seeds[0], id), uint8(maphash.Bytes(w.reader.seeds[1], id))
 }
@@ -153,39 +185,11 @@ func isRounded(id []byte) bool {
 	return len(bytes.Trim(id[:len(id)-4], "0123456789.,")) == 0
 }
 
-func (w *worker) matchLeg(r *ride, tap tapTime) match {
-	if r.trip == none && tap.seconds == transit.Absent {
-		w.fail(noTimeForRoute, noField)
-	}
-	if w.why != accepted {
-		return noMatch
-	}
-	var best match
-	var why reason
-	if tap.isServiceDate {
-		best, why = w.matchOnDate(r, tap.moment, tap.isClock)
-	} else {
-		best, why = w.matchTimestamp(r, tap.moment)
-	}
-	switch {
-	case why == accepted:
-	case why == tapTooFar || why == outsideCalendar:
-		w.fail(why, boardingTime)
-	case r.trip != none:
-		w.fail(why, tripID)
-	case len(w.row.Bytes(routeID)) > 0:
-		w.fail(why, routeID)
-	default:
-		w.fail(why, routeShortName)
-	}
-	return best
-}
-
 // maxUndated bounds the memory spent on an input whose dates are all unreadable, and which will fail anyway.
 const maxUndated = 1 << 20
 
 // rejectLeg rejects the row, and leaves a record that will take the rest of its trip with it.
-func (w *worker) rejectLeg(record legRecord, tap tapTime) error {
+func (w *worker) rejectLeg(record legRecord, tap *stamp) error {
 	err := w.reject()
 	record.flags |= isRejected
 	file := func(at moment) {

@@ -17,6 +17,15 @@ const (
 
 var noAgency = testfeed.Files{"agency.txt": ""}
 
+var everyDay = testfeed.Files{"calendar_dates.txt": "service_id,date,exception_type\nWK,20250308,1\nWK,20250309,1\n"}
+
+var blocks = testfeed.Files{
+	"trips.txt":       "route_id,service_id,trip_id,block_id\nR1,WK,out,b1\nM,WK,on,b1\nLOOP,WK,round,b2\n",
+	"frequencies.txt": "trip_id,start_time,end_time,headway_secs\nround,12:00,13:00,600\n",
+	"stop_times.txt": "trip_id,stop_sequence,stop_id,departure_time\nout,1,A,8:00\nout,2,B,8:10\nout,3,C,8:20\n" +
+		"on,1,C,8:25\non,2,D,8:30\non,3,B,8:35\non,4,A,8:40\nround,1,A,0:00\nround,2,B,0:10\nround,3,C,0:20\nround,4,A,0:30\n",
+}
+
 var legScenarios = []scenario{
 	{
 		name: "legs of a trip join in any row order and across files",
@@ -73,7 +82,7 @@ var legScenarios = []scenario{
 		name: "short names and codes",
 		legs: table("service_date,route_short_name,boarding_stop_code,alighting_stop_code,boarding_time",
 			"20250303,1,101,102,8:00", "20250303,Metro,200,103,7:00", "20250303,1,300,101,12:00", "20250303,X,101,102,12:00"),
-		want: []string{"3 slow@8:00 1>2", "3 metro@7:00 1>2"}, rejected: map[reason]int64{sharedStopCode: 1, sharedRouteName: 1},
+		want: []string{"3 slow@8:00 1>2", "3 metro@7:00 1>2"}, rejected: map[reason]int64{sharedStopCode: 1, rideNotOnRoute: 1},
 	},
 	{
 		name: "short names and codes in the columns for ids",
@@ -152,7 +161,7 @@ var legScenarios = []scenario{
 	{
 		name: "each fault has its reason",
 		legs: append(table(tripHeader, ",20250303,slow,A,,", ",20250303,slow,,B,", ",20250303,,A,B,", ",20250301,slow,A,B,", ",20250303,slow,B,A,",
-			",,slow,A,B,8:00", ",45719,slow,A,B,", ",20250303,slow,A,B,noon"),
+			",,slow,A,B,8:00", ",45000,slow,A,B,", ",20250303,slow,A,B,noon"),
 			table(routeHeader, ",20250303,R9,A,B,8:00", ",20250303,R1,A,B,", ",20250301,R1,A,B,8:00")...),
 		rejected: map[reason]int64{
 			noAlightingStop: 1, noBoardingStop: 1, noTripOrRoute: 1, notScheduled: 1, rideNotOnTrip: 1, noDate: 1, serialDate: 1, badTime: 1,
@@ -180,6 +189,56 @@ var legScenarios = []scenario{
 		legs: table("trip_id,service_date,LÍNEA,boarding_stop_id,alighting_stop_id,boarding_time", "9,20250303,R1,A,C,8:00", "9,20250303,LOOP,C,D,9:20"),
 		want: []string{"3 slow@8:00 1>3 + loop@9:00 3>6"},
 	},
+	{
+		name: "a short name of two routes is settled by the stops, or not at all",
+		feed: testfeed.Files{"routes.txt": "route_id,route_short_name\nR1,1\nLOOP,1\n"},
+		legs: table(routeHeader, "1,20250303,1,C,D,9:20", "2,20250303,1,A,B,7:59", "3,20250303,1,A,B,8:45"),
+		want: []string{"3 loop@9:00 3>6", "3 slow@8:00 1>2"}, rejected: map[reason]int64{sharedRouteName: 1},
+	},
+	{
+		name: "a connection is not to a run that has left, also with no times or with positions",
+		legs: append(table(tripHeader, "1,20250303,metro,P1,C,7:10", "1,20250303,metro,C,007,7:11", "2,20250303,metro,ST,007,7:20", "2,20250303,metro,ST,C,7:21"),
+			table("rider_trip_id,leg_no,service_date,trip_id,boarding_stop_id,alighting_stop_id", "3,1,20250303,loop,B,C", "3,2,20250303,loop,A,B")...),
+		want: []string{"3 metro@7:10 1>2 + metro@7:10 2>3", "3 metro@7:20 1>3 + metro@7:30 1>2", "3 loop@9:00 2>3 + loop@9:00 4>5"},
+	},
+	{
+		name: "through a terminal on one block, but not round and past the boarding stop", feed: blocks,
+		legs:     table(tripHeader, "1,20250303,out,B,D,", "2,20250303,out,B,A,", "3,20250303,on,B,C,", "4,20250303,round,C,B,12:41"),
+		want:     []string{"3 out@8:00 2>3 + on@8:25 1>2", "3 round@12:20 3>4 + round@12:50 1>2"},
+		rejected: map[reason]int64{rideNotOnTrip: 2},
+	},
+	{
+		name: "a card's leg in two exports is one, and twice in one export is two",
+		legs: append(table("rider_id,"+tripHeader, "c,,20250303,slow,A,B,8:00", "c,,20250303,slow,A,B,8:00", ",,20250303,fast,A,B,8:02"),
+			table("rider_id,"+tripHeader, "c,,20250303,slow,A,B,8:00", "c,,20250303,slow,A,B,8:00", "c,,20250303,slow,A,B,8:00", ",,20250303,fast,A,B,8:02")...),
+		want:     []string{"3 slow@8:00 1>2", "3 slow@8:00 1>2", "3 slow@8:00 1>2", "3 fast@8:02 1>2", "3 fast@8:02 1>2"},
+		mentions: "overlapping export has them again: 2",
+	},
+	{
+		name: "a copy of a file, in another order",
+		legs: append(table(tripHeader, ",20250303,slow,A,B,", ",20250303,fast,A,B,"), table(tripHeader, ",20250303,fast,A,B,", ",20250303,slow,A,B,")...),
+		want: []string{"3 slow@8:00 1>2", "3 fast@8:02 1>2"}, mentions: "the same file has been taken already: 2",
+	},
+	{
+		name: "a feed that ignores the rule for a change of the clocks", feed: everyDay,
+		legs: table(stampHeader, "1,N,D,A,2025-03-09 00:00:20"), want: []string{"9 dawn@0:00 1>2"}, mentions: "only by the wall clock",
+	},
+	{
+		name: "a tap on the evening before the clocks go forward is for the next date's first bus", feed: everyDay,
+		legs: table(stampHeader, "1,N,D,A,2025-03-08 23:00:20", "2,N,D,A,2025-03-09T04:00:20Z"), want: []string{"9 dawn@0:00 1>2", "9 dawn@0:00 1>2"},
+	},
+	{
+		name: "a spreadsheet's numbers for the feed's dates", legs: table(tripHeader, "1,45719,slow,A,B,", "2,,metro,P1,C,45720.3056", "3,44259,fast,A,B,n/a"),
+		want: []string{"3 slow@8:00 1>2", "4 metro@7:20 1>2", "5 fast@8:02 1>2"},
+	},
+	{
+		name: "weights hold the total of each pair of stops", options: Options{Columns: map[string]string{"weight": "w"}},
+		legs: table(tripHeader+",w", "1,20250303,slow,A,B,,0.5", "2,20250303,slow,A,C,,0.5", "3,20250303,fast,A,B,,0.5", "4,20250303,fast,A,C,,1.5",
+			"5,20250303,later,B,C,,2", "5,20250303,loop,C,D,,", "6,20250303,later,A,B,,", "7,20250303,later,A,B,,-1", "8,20250303,later,A,B,,0"),
+		want:     []string{"3 slow@8:00 1>2", "3 slow@8:00 1>3", "3 fast@8:02 1>3", "3 later@8:30 2>3 + loop@9:00 3>6", "3 later@8:30 2>3 + loop@9:00 3>6"},
+		rejected: map[reason]int64{missingWeight: 1, negativeCount: 1},
+	},
+	{name: "a weight is never read unasked", legs: table(tripHeader+",weight", "1,20250303,slow,A,B,,70"), want: []string{"3 slow@8:00 1>2"}},
 	{name: "a column that is nowhere", options: Options{Columns: map[string]string{"rider_id": "Card"}}, legs: table(tripHeader), fails: "no input has such a column"},
 	{name: "a missing column", legs: table("service_date,route_id,boarding_stop_id,alighting_stop_id"), fails: "has no column boarding_time"},
 	{name: "no ridership", fails: "give --legs or --counts"},

@@ -1,243 +1,217 @@
 package ridership
 
 import (
-	"cmp"
-	"math"
-	"slices"
-	"sort"
-
+	"ridewire/ingest/internal/tabular"
 	"ridewire/internal/transit"
 )
 
-const secondsPerDay = 86400
+// reading is how a row's time was taken.
+type reading uint8
 
-// callRef is what a row says about a call. Its parts must all agree.
-type callRef struct {
-	place    int32 // or none
-	sequence int32 // or transit.Absent
-	position int32 // from 1, or transit.Absent
+const (
+	asWritten reading = iota
+	// byWallClock takes the clock's time for GTFS's, or the reverse. Many feeds ignore that the two can differ.
+	byWallClock
+	// afterMidnight adds 24 hours, as clocks and spreadsheets show 24:30 as 0:30.
+	afterMidnight
+)
+
+// matcher finds the journeys of rides, for one goroutine.
+type matcher struct {
+	search
+	dates map[transit.Date]*datedService
 }
 
-func (c callRef) isEmpty() bool { return c.place == none && !c.isNumbered() }
-
-func (c callRef) isNumbered() bool {
-	return c.sequence != transit.Absent || c.position != transit.Absent
+type datedService struct {
+	*serviceDay
+	dateClock
 }
 
-// next returns the first position at or after from that fits ref, or -1. The trip matters only if ref is numbered.
-func (n *network) next(ref callRef, stops []int32, trip int32, from int) int {
-	if !ref.isNumbered() && !n.isStation[ref.place] {
-		if i := slices.Index(stops[from:], ref.place); i >= 0 {
-			return from + i
-		}
-		return -1
-	}
-	for i := from; i < len(stops); i++ {
-		if (ref.place == none || stops[i] == ref.place || n.stationOf[stops[i]] == ref.place) &&
-			(ref.sequence == transit.Absent || n.feed.Trips[trip].Sequences[i] == ref.sequence) &&
-			(ref.position == transit.Absent || int32(i+1) == ref.position) {
-			return i
-		}
-	}
-	return -1
+func (r *Reader) newMatcher() matcher {
+	const longest = secondsPerDay
+	maxGap := int32(min(r.options.MaxTapGap.Seconds(), longest))
+	return matcher{search{network: r.network, maxGap: maxGap}, map[transit.Date]*datedService{}}
 }
 
-// moment is a time on a service date.
-type moment struct {
-	date    transit.Date
-	seconds int32 // or transit.Absent
+// serviceOn returns nil outside the feed's calendar.
+func (m *matcher) serviceOn(date transit.Date) *datedService {
+	service := m.dates[date]
+	if service == nil && m.network.dates.covers(date) {
+		service = &datedService{m.network.serviceDay(date), clockOn(date, m.zone, m.times.high)}
+		m.dates[date] = service
+	}
+	return service
 }
 
-// match is a ride on one journey, with what ranks it against others.
-type match struct {
-	gap      int32 // between the tap and the departure
-	wait     int32 // the same, negative if the journey left first
-	on, off  int32
-	lineRank int32
-	run      int32
-	tap      moment // on the journey's service date
-}
-
-var noMatch = match{gap: math.MaxInt32}
-
-func (m *match) found() bool { return m.gap != math.MaxInt32 }
-
-func (m *match) beats(other *match) bool {
-	if m.gap != other.gap {
-		return m.gap < other.gap
-	}
-	return cmp.Or(
-		cmp.Compare(m.wait, other.wait),
-		cmp.Compare(m.off-m.on, other.off-other.on),
-		cmp.Compare(m.lineRank, other.lineRank),
-		cmp.Compare(m.tap.date, other.tap.date),
-		cmp.Compare(m.run, other.run),
-		cmp.Compare(m.on, other.on),
-	) < 0
-}
-
-// nearest improves best with those of a line's runs, given by start, that leave position on nearest
-// to the tap. Runs may overtake each other, so it looks outwards for as long as one could be nearer.
-func (n *network) nearest(best *match, line int32, runs []timedRun, on, off int, tap moment) {
-	consider := func(run timedRun) {
-		m := match{on: int32(on), off: int32(off), lineRank: n.lineRank[line], run: run.run, tap: tap}
-		m.wait = run.start + n.offsets[int(run.offsetsAt)+on]
-		if tap.seconds != transit.Absent {
-			m.wait -= tap.seconds
-			m.gap = max(m.wait, -m.wait)
-		}
-		if m.beats(best) {
-			*best = m
+// fit matches the search's ride at a stamp, trying other readings of its time where no journey is near it as written.
+func (m *matcher) fit(at *stamp) (match, reason) {
+	why := m.read(at, asWritten)
+	best, runs, calls := m.best, m.runs, m.calls
+	for how := byWallClock; how <= afterMidnight && best.gap > m.maxGap && at.isTimed(); how++ {
+		if m.read(at, how) == accepted && m.best.gap <= m.maxGap {
+			m.best.reading = how
+			return m.best, accepted
 		}
 	}
-	if len(runs) == 1 {
-		consider(runs[0])
-		return
-	}
-	offsets := n.spreads[line][on]
-	middle := sort.Search(len(runs), func(i int) bool { return runs[i].start+offsets.low >= tap.seconds })
-	for i := middle; i < len(runs) && runs[i].start+offsets.low-tap.seconds <= best.gap; i++ {
-		consider(runs[i])
-	}
-	for i := middle - 1; i >= 0 && tap.seconds-runs[i].start-offsets.high <= best.gap; i-- {
-		consider(runs[i])
-	}
-}
-
-// ride is what a leg says about its journey and stops.
-type ride struct {
-	trip, routeSet      int32 // one is none
-	boarding, alighting callRef
-}
-
-// searchTrip improves best with the runs of a ride's trip. It returns why there are none, if so.
-func (n *network) searchTrip(best *match, r *ride, day *serviceDay, tap moment) reason {
-	why, runs := notScheduled, 0
-	trips := n.listings(r.trip)
-	for i := range trips {
-		trip, number := &trips[i], r.trip+int32(i)
-		if !day.services[trip.service] {
-			continue
-		}
-		if runs += len(n.runsOf(trip)); runs > 1 && tap.seconds == transit.Absent {
-			*best = noMatch
-			return noTimeForRepeats
-		}
-		if why == notScheduled {
-			why = rideNotOnTrip
-		}
-		stops := n.schedule.Lines[trip.line].Stops
-		for on := n.next(r.boarding, stops, number, 0); on >= 0; on = n.next(r.boarding, stops, number, on+1) {
-			if off := n.next(r.alighting, stops, number, on+1); off >= 0 {
-				n.nearest(best, trip.line, n.runsOf(trip), on, off, tap)
-				why = accepted
-			}
-		}
-	}
-	return why
-}
-
-// searchRoute is searchTrip for a ride that names only its route.
-func (n *network) searchRoute(best *match, r *ride, day *serviceDay, tap moment) reason {
-	route := int32(none)
-	for _, candidate := range n.routeSets[r.routeSet] {
-		if day.routeRuns[candidate] {
-			if route != none {
-				return sharedRouteName
-			}
-			route = candidate
-		}
-	}
-	if route == none {
-		return routeNotScheduled
-	}
-	why := rideNotOnRoute
-	for _, call := range n.callsAt[r.boarding.place] {
-		if call.route != route || len(day.lineRuns[call.line]) == 0 {
-			continue
-		}
-		if off := n.next(r.alighting, n.schedule.Lines[call.line].Stops, none, int(call.position)+1); off >= 0 {
-			n.nearest(best, call.line, day.lineRuns[call.line], int(call.position), off, tap)
-			why = accepted
-		}
-	}
-	return why
-}
-
-func (w *worker) search(best *match, r *ride, tap moment) reason {
-	switch day := w.serviceDay(tap.date); {
-	case day == nil:
-		return outsideCalendar
-	case r.trip != none:
-		return w.network.searchTrip(best, r, day, tap)
-	default:
-		return w.network.searchRoute(best, r, day, tap)
-	}
-}
-
-// matchOnDate matches a ride whose service date is given. isClock says that its time came without a date.
-func (w *worker) matchOnDate(r *ride, tap moment, isClock bool) (match, reason) {
-	best := noMatch
-	if why := w.search(&best, r, tap); why != accepted {
-		return best, why
-	}
-	if best.gap > w.maxGap && isClock {
-		w.tryAfterMidnight(&best, func(late *match, tap moment) { w.search(late, r, tap) })
-	}
-	if r.trip == none && best.gap > w.maxGap {
-		return best, tapTooFar
+	m.runs, m.calls = runs, calls
+	switch {
+	case why != accepted || !best.found():
+		return noMatch, why
+	case m.trip == none && best.gap > m.maxGap, m.isCall && runs > 1 && best.gap > m.maxGap:
+		return noMatch, tapTooFar
+	case !at.isServiceDate && best.gap > m.reach():
+		return noMatch, notScheduled // on the date that the timestamp belongs to
 	}
 	return best, accepted
 }
 
-// tryAfterMidnight reads a time that fits no departure as 24 hours later, if that fits one: clocks
-// and spreadsheets show 24:30 as 0:30.
-func (w *worker) tryAfterMidnight(best *match, search func(*match, moment)) {
-	late := noMatch
-	if tap := (moment{best.tap.date, best.tap.seconds + secondsPerDay}); tap.seconds-w.maxGap <= w.network.times.high {
-		search(&late, tap)
+// read sets best for one reading of a stamp. Without a service date, that of the best journey near it is the stamp's.
+func (m *matcher) read(at *stamp, how reading) (why reason) {
+	m.best = noMatch
+	if at.isServiceDate {
+		return m.readOn(at.moment, at, how)
 	}
-	if late.gap <= w.maxGap {
-		*best = late
-		w.tally.afterMidnight.note(&w.rowReader, noField)
+	runs, calls := 0, 0
+	m.serviceMoments(at.moment, m.reach(), func(shown moment) {
+		before := m.best
+		if result := m.readOn(shown, at, how); shown == at.moment {
+			why = result
+		}
+		if m.best != before {
+			runs, calls = m.runs, m.calls
+		}
+	})
+	m.runs, m.calls = runs, calls
+	if m.best.gap <= m.reach() {
+		return accepted
 	}
+	return why
+}
+
+// readOn searches one service date for a stamp, which shown gives from that date's midnight.
+func (m *matcher) readOn(shown moment, at *stamp, how reading) reason {
+	service := m.serviceOn(shown.date)
+	switch {
+	case service == nil:
+		return outsideCalendar
+	case how == afterMidnight && !at.isTimestamp && shown.seconds+secondsPerDay-m.maxGap <= m.times.high:
+		shown.seconds += secondsPerDay
+	case how == afterMidnight, how == byWallClock && !service.changes():
+		return tapTooFar
+	case service.changes() && at.isTimestamp == (how == asWritten):
+		first, last := service.timesShowing(shown.seconds, at.offset)
+		if first != last {
+			m.on(service.serviceDay, moment{shown.date, first})
+		}
+		shown.seconds = last
+	}
+	return m.on(service.serviceDay, shown)
 }
 
 // reach is how far from a departure a timestamp may be and still settle the service date.
-func (w *worker) reach(r *ride) int32 {
-	if r.trip != none {
+func (m *matcher) reach() int32 {
+	if m.trip != none {
 		return secondsPerDay / 2
 	}
-	return w.maxGap
+	return m.maxGap
 }
 
 // serviceMoments yields a timestamp as a time on its own date, and then on each other service date
-// whose journeys run within reach of it.
-func (w *worker) serviceMoments(stamp moment, reach int32, yield func(moment)) {
-	yield(stamp)
-	times := w.network.times
-	for back := int32(-1); stamp.seconds+back*secondsPerDay-reach <= times.high; back++ {
-		if seconds := stamp.seconds + back*secondsPerDay; back != 0 && seconds+reach >= times.low {
-			yield(moment{stamp.date - transit.Date(back), seconds})
+// whose journeys may run within reach of it.
+func (m *matcher) serviceMoments(at moment, reach int32, yield func(moment)) {
+	yield(at)
+	const clockChange = 3600
+	reach += clockChange
+	for back := int32(-1); at.seconds+back*secondsPerDay-reach <= m.times.high; back++ {
+		if seconds := at.seconds + back*secondsPerDay; back != 0 && seconds+reach >= m.times.low {
+			yield(moment{at.date - transit.Date(back), seconds})
 		}
 	}
 }
 
-// matchTimestamp matches a ride whose service date is that of the journey found.
-func (w *worker) matchTimestamp(r *ride, stamp moment) (match, reason) {
-	best, why := noMatch, accepted
-	w.serviceMoments(stamp, w.reach(r), func(tap moment) {
-		if result := w.search(&best, r, tap); tap == stamp {
+// placement is one way in which a row fits, with the search that found it.
+type placement struct {
+	match
+	ride
+	runs, calls int
+}
+
+// isFar reports whether only the row's ids speak for the journey, and its time does not.
+func (w *worker) isFar(o *placement) bool { return o.gap > w.maxGap }
+
+// fitRoutes matches a ride on each of the routes that its name may stand for. The rest of the row must leave only one.
+func (w *worker) fitRoutes(r ride, routeSet int32, fit func() (match, reason), timeField tabular.Field) (best placement) {
+	routes := noRoute[:]
+	if r.trip == none {
+		routes = w.routeSets[routeSet]
+	}
+	why := routeNotScheduled
+	for _, r.route = range routes {
+		w.start(r)
+		m, result := fit()
+		switch {
+		case result == accepted && why == accepted:
+			w.fail(sharedRouteName, w.routeField())
+		case result == accepted:
+			best, why = placement{m, r, w.runs, w.calls}, accepted
+		case why != accepted && why != tapTooFar && result != routeNotScheduled:
 			why = result
 		}
-	})
-	switch {
-	case best.gap <= w.reach(r) && why != sharedRouteName:
-		return best, accepted
-	case why != accepted:
-		return best, why
-	case r.trip != none:
-		return best, notScheduled // on the date that the timestamp belongs to
 	}
-	return best, tapTooFar
+	switch {
+	case why == accepted:
+	case why == tapTooFar || why == outsideCalendar:
+		w.fail(why, timeField)
+	case r.trip != none:
+		w.fail(why, w.tripField())
+	default:
+		w.fail(why, w.routeField())
+	}
+	return best
+}
+
+var noRoute = [...]int32{none}
+
+func (w *worker) routeField() tabular.Field {
+	if len(w.row.Bytes(routeID)) > 0 {
+		return routeID
+	}
+	return routeShortName
+}
+
+// inScopes matches a row by each scope of its input. Ids as the store has them, which the first scope takes, win over
+// those that need a prefix; between two feeds that both need one, the row is ambiguous.
+func (w *worker) inScopes(matchIn func(*scope) placement) placement {
+	if w.why != accepted || w.fatal != nil {
+		return placement{}
+	}
+	scopes, before := w.in.scopes, w.spellings
+	best := matchIn(scopes[0])
+	verdict, spellings, isExact := w.fault, w.spellings, w.why == accepted
+	for _, other := range scopes[1:] {
+		if verdict.fatal != nil || isExact && other.prefix == "" {
+			continue
+		}
+		w.fault, w.spellings = fault{}, before
+		rival := matchIn(other)
+		switch {
+		case w.why != accepted:
+			if verdict.why.isAboutIDs() && !w.why.isAboutIDs() {
+				verdict = w.fault
+			}
+		case verdict.why != accepted && verdict.why != sharedID, verdict.why == accepted && w.isFar(&best) && !w.isFar(&rival):
+			best, verdict, spellings, isExact = rival, w.fault, w.spellings, false
+		case rival.match == best.match || w.isFar(&rival) && !w.isFar(&best):
+		case isExact:
+			w.tally.fitsNamedFeed.noteRow(w.rowID())
+		default:
+			verdict.why, verdict.field = sharedID, noField
+		}
+	}
+	w.fault, w.spellings = verdict, spellings
+	// Where a count's trip and call leave no choice, its time was not needed.
+	if w.why == accepted && best.reading != asWritten && (!best.isCall || best.trip == none || best.runs*best.calls > 1) {
+		w.tally.readings[best.reading].noteRow(w.rowID())
+	}
+	return best
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"ridewire/ingest/internal/gtfs"
 	"ridewire/internal/transit"
@@ -17,13 +18,15 @@ type network struct {
 	feed     *gtfs.Feed
 	schedule *transit.Schedule
 
-	stops, routes, trips *names
-	routeSets            [][]int32 // what routes' names stand for: each route alone, then those that share a short name
-	stationOf            []int32   // by stop: its parent's place, or none
-	isStation            []bool    // by place
-	callsAt              [][]lineCall
-	lineRank             []int32 // the order of the lines' ids
-	dates                dateRange
+	zone      *time.Location // or nil
+	scopes    []*scope
+	placeIDs  []string
+	routeSets [][]int32 // what routes' names stand for: each route alone, then those that share a short name
+	stationOf []int32   // by stop: its parent's place, or none
+	isStation []bool    // by place
+	callsAt   [][]lineCall
+	lineRank  []int32 // the order of the lines' ids
+	dates     dateRange
 	timetable
 
 	mu   sync.Mutex
@@ -38,43 +41,37 @@ type serviceDay struct {
 	services  []bool
 	routeRuns []bool
 	lineRuns  [][]timedRun // by start
+	// following gives the run that a run's vehicle goes on to with riders aboard. Few builds need it.
+	following func() map[int32]int32
 }
 
-func newNetwork(feed *gtfs.Feed) *network {
-	n := &network{feed: feed, schedule: &feed.Schedule, days: map[string]*serviceDay{}}
+func newNetwork(feed *gtfs.Feed, zone *time.Location) *network {
+	n := &network{feed: feed, schedule: &feed.Schedule, zone: zone, timetable: newTimetable(feed), days: map[string]*serviceDay{}}
 	n.dates.first, n.dates.last = feed.Calendar.Range()
-	n.indexStops()
+	n.indexPlaces()
 	n.indexLines()
-	n.indexStopCodes()
-	n.indexRoutes()
-	n.timetable = newTimetable(feed)
-	n.trips = &names{unknown: unknownTrip}
-	for i := range slices.Backward(feed.Trips) { // where an id is listed twice, the first stays
-		n.trips.ids.add(feed.Trips[i].ID, int32(i))
+	for route := range n.schedule.Routes {
+		n.routeSets = append(n.routeSets, []int32{int32(route)})
 	}
-	n.trips.freeze(nil)
+	n.indexScopes()
 	return n
 }
 
-func (n *network) indexStops() {
-	n.stops = &names{
-		idName: "stop_id", codeName: "stop_code", unknown: unknownStop,
-		advice: "--column boarding_stop_code=HEADER and --column alighting_stop_code=HEADER, or --column stop_code=HEADER for counts",
-	}
-	stops := n.schedule.Stops
+func (n *network) indexPlaces() {
+	stops, places := n.schedule.Stops, map[string]int32{}
 	n.stationOf, n.isStation = slices.Repeat([]int32{none}, len(stops)), make([]bool, len(stops))
 	for i, stop := range stops {
-		n.stops.ids.add(stop.ID, int32(i))
+		places[stop.ID], n.placeIDs = int32(i), append(n.placeIDs, stop.ID)
 	}
 	for i, stop := range stops {
 		if stop.ParentStation == "" || stop.ParentStation == stop.ID {
 			continue
 		}
-		if _, listed := n.stops.ids.entries[stop.ParentStation]; !listed {
-			n.stops.ids.add(stop.ParentStation, int32(len(n.isStation)))
-			n.isStation = append(n.isStation, true)
+		if _, listed := places[stop.ParentStation]; !listed {
+			places[stop.ParentStation] = int32(len(n.placeIDs))
+			n.placeIDs, n.isStation = append(n.placeIDs, stop.ParentStation), append(n.isStation, true)
 		}
-		n.stationOf[i] = n.stops.ids.entries[stop.ParentStation].value
+		n.stationOf[i] = places[stop.ParentStation]
 		n.isStation[n.stationOf[i]] = true
 	}
 }
@@ -108,47 +105,6 @@ func (n *network) stationOrSelf(place int32) int32 {
 	return place
 }
 
-// indexStopCodes lets a code that a station's platforms share stand for the station.
-func (n *network) indexStopCodes() {
-	for i, stop := range n.schedule.Stops {
-		place := int32(i)
-		if len(n.callsAt[place]) == 0 {
-			continue
-		}
-		if other, ok := n.stops.codes.entries[stop.Code]; ok {
-			if place = n.stationOrSelf(place); other.value == shared || n.stationOrSelf(other.value) != place {
-				place = shared
-			}
-		}
-		n.stops.codes.add(stop.Code, place)
-	}
-	n.stops.freeze(func(byID, byCode int32) bool {
-		return byCode != shared && n.stationOrSelf(byID) == n.stationOrSelf(byCode)
-	})
-}
-
-func (n *network) indexRoutes() {
-	n.routes = &names{
-		idName: "route_id", codeName: "route_short_name", unknown: unknownRoute, advice: "--column route_short_name=HEADER",
-	}
-	byShortName := map[string][]int32{}
-	for i, route := range n.schedule.Routes {
-		n.routes.ids.add(route.ID, int32(i))
-		n.routeSets = append(n.routeSets, []int32{int32(i)})
-		byShortName[route.ShortName] = append(byShortName[route.ShortName], int32(i))
-	}
-	for _, route := range n.schedule.Routes {
-		if set := byShortName[route.ShortName]; len(set) == 1 {
-			n.routes.codes.add(route.ShortName, set[0])
-		} else if set != nil {
-			n.routes.codes.add(route.ShortName, int32(len(n.routeSets)))
-			n.routeSets = append(n.routeSets, set)
-			delete(byShortName, route.ShortName)
-		}
-	}
-	n.routes.freeze(func(byID, byCode int32) bool { return byID == byCode })
-}
-
 func (n *network) serviceDay(date transit.Date) *serviceDay {
 	services := n.feed.Calendar.ServicesOn(date)
 	var key strings.Builder
@@ -163,7 +119,8 @@ func (n *network) serviceDay(date transit.Date) *serviceDay {
 	defer n.mu.Unlock()
 	day := n.days[key.String()]
 	if day == nil {
-		day = &serviceDay{services, make([]bool, len(n.schedule.Routes)), make([][]timedRun, len(n.schedule.Lines))}
+		following := sync.OnceValue(func() map[int32]int32 { return n.linkBlocks(n.feed.RunsOn(date)) })
+		day = &serviceDay{services, make([]bool, len(n.schedule.Routes)), make([][]timedRun, len(n.schedule.Lines)), following}
 		for _, run := range n.feed.RunsOn(date) {
 			line := n.schedule.Runs[run].Line
 			day.lineRuns[line] = append(day.lineRuns[line], n.timed(run))
@@ -176,5 +133,14 @@ func (n *network) serviceDay(date transit.Date) *serviceDay {
 
 func (n *network) timed(run int32) timedRun {
 	r := &n.schedule.Runs[run]
-	return timedRun{run: run, start: r.Start, offsetsAt: n.profileAt[r.Profile]}
+	return timedRun{run: run, start: r.Start, offsetsAt: n.profileAt[r.Profile], barredAt: n.tripTimes[n.tripOf[run]].first[0].barredAt}
+}
+
+func (n *network) stopsOf(run int32) []int32 {
+	return n.schedule.Lines[n.schedule.Runs[run].Line].Stops
+}
+
+func (n *network) arrival(run int32, position int) int32 {
+	r := &n.schedule.Runs[run]
+	return r.Start + n.schedule.Profiles[r.Profile].Arrivals[position]
 }

@@ -25,7 +25,7 @@ type legDetail struct {
 
 // storeTrips gives the day its trips, sorted by what they hold, which leaves no trace of ids, hashes or the order of rows.
 func (a *assembler) storeTrips() error {
-	day := a.day
+	day := a.date
 	trips := a.trips.sort(len(day.Journeys), func(t *tripExtent) int { return int(t.first.Journey) }, a.compareTrips)
 	if len(trips) == 0 {
 		return nil
@@ -74,14 +74,14 @@ func compareLegs(x, y transit.Leg) int {
 
 // storeDetails gives the day's legs their attributes and calendar days.
 func (a *assembler) storeDetails(trips []tripExtent) {
-	day, schedule, place := a.day, a.reader.network.schedule, uint32(0)
+	day, place := a.date, uint32(0)
 	for _, list := range a.reader.attributes {
 		day.Attributes = append(day.Attributes, transit.Attribute{Name: list.Name, Values: list.values, Codes: make([]uint16, len(day.Legs))})
 	}
 	for _, trip := range trips {
 		for _, detail := range a.details[trip.start:trip.end] {
 			leg := day.Legs[place]
-			if detail.day != transit.WholeDate && detail.day != transit.CalendarDayAt(schedule.Departure(day.Journeys[leg.Journey], leg.Boarding)) {
+			if detail.day != transit.WholeDate && detail.day != a.scheduledDay(leg.Journey, leg.Boarding) {
 				day.StrayLegs = append(day.StrayLegs, transit.StrayLeg{Leg: place, Day: detail.day})
 			}
 			for i := range day.Attributes {
@@ -97,9 +97,8 @@ func (a *assembler) storeDetails(trips []tripExtent) {
 // With the trips in order of their pairs of stops, each gets the difference between the rounded running totals after
 // and before it. The error of any stretch of trips is then the difference of two roundings, and so below one.
 func (a *assembler) expand(trips []tripExtent) (expanded []tripExtent, legs int, err error) {
-	schedule := a.reader.network.schedule
 	stop := func(leg transit.Leg, position uint16) int64 {
-		return int64(schedule.Lines[schedule.Runs[a.day.Journeys[leg.Journey]].Line].Stops[position])
+		return int64(a.stopsOf(a.runs[leg.Journey])[position])
 	}
 	pair := func(t tripExtent) int64 {
 		last := a.legs[t.end-1]
@@ -112,7 +111,7 @@ func (a *assembler) expand(trips []tripExtent) (expanded []tripExtent, legs int,
 		copies := int((total + weight).nearest() - total.nearest())
 		total, legs = total+weight, legs+copies*int(trip.end-trip.start)
 		if legs > maxLegsOnDate {
-			return nil, 0, fmt.Errorf("the weights of %s add up to more than the limit of %d legs on one date", a.day.Date, maxLegsOnDate)
+			return nil, 0, fmt.Errorf("the weights of %s add up to more than the limit of %d legs on one date", a.date.Date, maxLegsOnDate)
 		}
 		for range copies {
 			expanded = append(expanded, trip)

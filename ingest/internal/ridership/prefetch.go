@@ -6,18 +6,18 @@ import "ridewire/ingest/internal/tabular"
 // at random, and one row's cache misses depend on each other; in these short loops those of many
 // rows overlap. It changes no result.
 func (w *worker) prefetch(rows []tabular.Row) {
-	n := w.network
+	n, s := w.network, w.in.scopes[0]
 	var buffer [tabular.BatchRows]uint64
 	hashes := buffer[:len(rows)]
-	w.prefetchSlots(&n.stops.ids, rows, boardingStopID, hashes)
-	w.prefetchSlots(&n.stops.ids, rows, alightingStopID, hashes)
+	w.prefetchSlots(&s.stops.ids, rows, boardingStopID, hashes)
+	w.prefetchSlots(&s.stops.ids, rows, alightingStopID, hashes)
 	if !w.in.Has(tripID) {
 		return
 	}
-	w.prefetchSlots(&n.trips.ids, rows, tripID, hashes)
+	w.prefetchSlots(&s.trips.ids, rows, tripID, hashes)
 	var trips [tabular.BatchRows]*tripTimes
 	for i, hash := range hashes {
-		trips[i] = &n.tripTimes[n.trips.ids.slotFor(hash).value]
+		trips[i] = &n.tripTimes[s.trips.ids.slotFor(hash).value]
 	}
 	sum := int32(0)
 	for _, trip := range trips[:len(rows)] {

@@ -6,6 +6,7 @@ type reason uint8
 const (
 	accepted reason = iota
 	extraValues
+	formulaFailed
 	noDate
 	badDate
 	serialDate
@@ -18,6 +19,7 @@ const (
 	unknownTrip
 	unknownRoute
 	sharedRouteName
+	sharedID
 	noBoardingStop
 	noAlightingStop
 	noStop
@@ -32,12 +34,12 @@ const (
 	rideNotOnTrip
 	rideNotOnRoute
 	callNotOnTrip
+	callNotOnRoute
 	tapTooFar
 	notPerformed
 	performedTwice
 	unscheduledTrip
 	badCount
-	fractionalCount
 	negativeCount
 	hugeCount
 	missingWeight
@@ -45,11 +47,17 @@ const (
 	reasonCount
 )
 
+// isAboutIDs reports whether a row named something that a scope lacks, and so may be meant for another.
+func (r reason) isAboutIDs() bool {
+	return r == unknownTrip || r == unknownRoute || r == unknownStop || r == sharedStopCode || r == lostZeros
+}
+
 var reasonTexts = [reasonCount]string{
 	extraValues:       "more values than the header has columns",
+	formulaFailed:     "an expression of --compute or --where failed",
 	noDate:            "no service_date, and no full timestamp in its place",
 	badDate:           "bad date",
-	serialDate:        "bad date: a spreadsheet's serial number; format the column as dates and save it again",
+	serialDate:        "bad date: a spreadsheet's serial number, outside the feed's dates; format the column as dates and save it again",
 	outsideCalendar:   "date outside the feed's calendar",
 	badTime:           "bad time",
 	timeOffDate:       "timestamp is days away from the service date",
@@ -58,7 +66,8 @@ var reasonTexts = [reasonCount]string{
 	noTripOrRoute:     "names no trip or route",
 	unknownTrip:       "unknown trip",
 	unknownRoute:      "unknown route",
-	sharedRouteName:   "ambiguous route_short_name: several routes have it that day",
+	sharedRouteName:   "ambiguous route_short_name: the row fits several routes that have it",
+	sharedID:          "ambiguous ids: the row fits several feeds; put the feed's NAME: before one of them",
 	noBoardingStop:    "no boarding stop",
 	noAlightingStop:   "no alighting stop: destinations must be inferred first",
 	noStop:            "names no stop or stop sequence",
@@ -67,20 +76,20 @@ var reasonTexts = [reasonCount]string{
 	lostZeros:         "unknown id, unlike the feed's only in leading zeros, which spreadsheets drop; export the column as text",
 	notScheduled:      "trip not scheduled that day",
 	routeNotScheduled: "route not scheduled that day",
-	noTimeForRoute:    "no boarding_time, which a leg that names only its route needs",
+	noTimeForRoute:    "no time, which a row that names only its route needs",
 	noTimeForRepeats:  "no time, which a trip that runs more than once a day needs",
 	noTimeForLoop:     "no stop sequence or time, which a stop that the trip visits twice needs",
 	rideNotOnTrip:     "the trip does not call at the boarding stop and then at the alighting stop",
 	rideNotOnRoute:    "no journey of the route that day calls at the boarding stop and then at the alighting stop",
 	callNotOnTrip:     "the trip has no call with that stop and stop sequence",
-	tapTooFar:         "boarding_time is too far from the nearest departure (see --max-tap-gap)",
+	callNotOnRoute:    "no journey of the route and direction that day calls at the stop",
+	tapTooFar:         "the time is too far from the nearest departure (see --max-tap-gap)",
 	notPerformed:      "trip_id_performed is not in trips_performed for that date",
 	performedTwice:    "trips_performed gives the trip more than one trip_id_scheduled",
 	unscheduledTrip:   "the trip performed has no trip_id_scheduled",
-	badCount:          "count is not a number",
-	fractionalCount:   "fractional count: passengers must be whole numbers",
-	negativeCount:     "negative count",
-	hugeCount:         "count of over a million passengers at one call",
+	badCount:          "count or weight is not a number",
+	negativeCount:     "negative count or weight",
+	hugeCount:         "count or weight of over a million passengers",
 	missingWeight:     "no weight on the first leg of its trip",
 	siblingRejected:   "another leg of its trip was rejected",
 }

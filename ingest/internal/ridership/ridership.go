@@ -1,5 +1,8 @@
 // Package ridership matches passenger legs and counts to a feed's journeys.
 //
+// A rowReader reads the fields of any input's rows and accounts for each, a matcher finds journeys, and a worker is
+// the two together.
+//
 // Rows may come in any order, so the work has two passes. Match reads the inputs on all cores and
 // files each matched row on disk under its service date. Day then loads one date and joins its legs
 // into trips, so that memory is that of one day however long the input is. Rider ids reach the disk
@@ -30,9 +33,10 @@ const maxWorkers = 8
 type Options struct {
 	Legs, Counts []string
 	Columns      map[string]string // field to header
+	Formulas     []*tabular.Formula
 	Attributes   []Attribute
 	MaxTapGap    time.Duration  // between a tap and the departure matched, for a leg that names only its route
-	TimeZone     *time.Location // nil for the agency's
+	TimeZone     *time.Location // of the schedule; nil where it is unknown
 	TempDir      string
 	Warnings     *warn.List
 	// Stored, if set, returns the units that the store keeps of a date.
@@ -57,19 +61,22 @@ type Reader struct {
 
 	tally *tally
 	// undated holds the trips that lost a leg whose date is unreadable.
-	undated   map[riderKey]bool
-	assembler assembler
+	undated map[riderKey]bool
+	// These are made once all rows have been matched.
+	schedule  clockSchedule
+	assembler *assembler
 }
 
 // Open finds the tables of legs and counts, the feed's own included, and checks their columns.
 // The feed's lines must have been named.
 func Open(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, options Options) (*Reader, error) {
-	inputs, err := findInputs(ctx, opener, feed, &options)
+	network := newNetwork(feed, options.TimeZone)
+	inputs, err := findInputs(ctx, opener, network, &options)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{
-		options: options, network: newNetwork(feed), inputs: inputs, performed: performedTrips{},
+		options: options, network: network, hasWeights: options.asksForWeights(), inputs: inputs, performed: performedTrips{},
 		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, undated: map[riderKey]bool{},
 	}
 	r.attributes = newValueLists(options.Attributes)
@@ -128,6 +135,7 @@ func (r *Reader) Match(ctx context.Context) error {
 	for _, list := range r.attributes {
 		list.sort()
 	}
+	r.schedule, r.assembler = r.network.scheduleOnClock(r.Dates()), r.newAssembler()
 	return r.placeUndated(ctx)
 }
 
@@ -148,16 +156,17 @@ func (r *Reader) matchInput(ctx context.Context, in *input) error {
 			return err
 		}
 		r.tally.add(w.tally)
-		content, in.hasCalendarDays = content+w.content, in.hasCalendarDays || w.hasCalendarDays
-		stops.add(&w.stopSpellings)
-		routes.add(&w.routeSpellings)
+		content.Include(w.content)
+		in.hasCalendarDays = in.hasCalendarDays || w.hasCalendarDays
+		stops.add(&w.spellings.stops)
+		routes.add(&w.spellings.routes)
 		for _, key := range w.undated {
 			r.undated[key] = true
 		}
 	}
 	in.fingerprint, r.hasCalendarDays = content.String(), r.hasCalendarDays || in.hasCalendarDays
 	in.isCopy = slices.ContainsFunc(r.inputs[:in.number], func(other *input) bool { return other.kind == in.kind && other.fingerprint == in.fingerprint })
-	return errors.Join(stops.check(in, r.network.stops, r.options.Warnings), routes.check(in, r.network.routes, r.options.Warnings))
+	return errors.Join(stops.check(in, in.scopes[0].stops, r.options.Warnings), routes.check(in, in.scopes[0].routes, r.options.Warnings))
 }
 
 // Dates returns the service dates that may have ridership, ascending.
@@ -170,9 +179,9 @@ func (r *Reader) Dates() []transit.Date {
 // Day returns a date's journeys and ridership, or nil if all of its rows were rejected.
 // The result does not depend on the order of the rows, beyond the ties that the rules settle by it.
 func (r *Reader) Day(date transit.Date) (*merge.Date, error) {
-	day := &transit.Day{Date: date, Journeys: r.network.feed.RunsOn(date)}
-	a := &r.assembler
-	a.begin(r, day)
+	a := r.assembler
+	a.begin(date)
+	day := a.date
 	if err := errors.Join(a.addTrips(), a.addCounts(), r.tally.rejects.Flush()); err != nil {
 		return nil, err
 	}
@@ -182,5 +191,5 @@ func (r *Reader) Day(date transit.Date) (*merge.Date, error) {
 	r.tally.stored.include(date)
 	r.tally.Days++
 	r.tally.Journeys += int64(len(day.Journeys))
-	return &merge.Date{Schedule: r.network.schedule, Day: day, Units: a.units()}, nil
+	return &merge.Date{Schedule: r.schedule.Schedule, Day: day, Units: a.units()}, nil
 }

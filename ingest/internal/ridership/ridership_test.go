@@ -42,12 +42,13 @@ func (s scenario) run(t testing.TB) (outcome, error) {
 	warnings := &warn.List{}
 	opener := tabular.NewOpener(tabular.Options{Warnings: warnings})
 	defer opener.Close()
-	feed, err := gtfs.Open(t.Context(), opener, testfeed.Feed(s.feed).Write(t), warnings)
+	feed, err := gtfs.Open(t.Context(), opener, []string{testfeed.Feed(s.feed).Write(t)}, warnings)
 	if err != nil {
 		t.Fatal(err)
 	}
 	feed.Schedule.NameLines(nil)
 	options := s.options
+	options.TimeZone = cmp.Or(options.TimeZone, feed.Location())
 	options.Warnings, options.MaxTapGap = warnings, cmp.Or(options.MaxTapGap, 30*time.Minute)
 	for _, content := range s.legs {
 		options.Legs = append(options.Legs, testfeed.WriteFile(t, "legs.csv", content))
@@ -74,7 +75,7 @@ func collect(t testing.TB, reader *Reader) outcome {
 			t.Fatal(err)
 		}
 		if day != nil {
-			result.rows = append(result.rows, describe(t, reader.network.schedule, day.Day)...)
+			result.rows = append(result.rows, describe(t, day.Schedule, day.Day)...)
 		}
 	}
 	slices.Sort(result.rows)

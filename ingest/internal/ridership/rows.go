@@ -17,6 +17,7 @@ type rowReader struct {
 
 	content         tabular.Fingerprint
 	hasCalendarDays bool
+	zone            zonePeriod
 	knownValues     []map[string]uint16 // by attribute
 
 	row *tabular.Row
@@ -44,8 +45,18 @@ func (w *rowReader) begin(row *tabular.Row) bool {
 	w.row, w.fault = row, fault{}
 	w.content.Add(row)
 	w.tally.Read++
+	if row.Verdict != tabular.Wanted && !row.Overflows() {
+		if row.Verdict == tabular.Unknown {
+			w.tally.unknownConditions.noteRow(w.rowID())
+		}
+		w.tally.LeftOut++
+		return false
+	}
 	if row.Overflows() {
 		w.fail(extraValues, noField)
+	}
+	if row.Failure != nil {
+		w.fail(formulaFailed, noField)
 	}
 	return true
 }
@@ -83,8 +94,12 @@ func (w *rowReader) failOn(err error, why reason, field tabular.Field) bool {
 
 // reject records the current row's fault.
 func (w *rowReader) reject() error {
-	if w.tally.rejections[w.why].note(w, w.field) && w.twin != "" {
-		w.tally.rejections[w.why].detail += fmt.Sprintf(", where the feed has %q", w.twin)
+	rows := &w.tally.rejections[w.why]
+	isFirst := rows.note(w, w.field)
+	if isFirst && w.twin != "" {
+		rows.detail += fmt.Sprintf(", where the feed has %q", w.twin)
+	} else if isFirst && w.why == formulaFailed {
+		rows.detail += fmt.Sprintf(", %.300s", w.row.Failure)
 	}
 	return w.tally.writeReject(w.rowID(), w.why)
 }

@@ -65,7 +65,11 @@ func (r *Reader) Finish() Summary {
 		text string
 		rows occurrences
 	}{
-		{"times that fit a departure only after midnight, read as 24 hours later", t.afterMidnight},
+		{"times that fit a departure only after midnight, read as 24 hours later", t.readings[afterMidnight]},
+		{"times near a change of the clocks that fit only by the wall clock, against the rule of GTFS, and were taken so", t.readings[byWallClock]},
+		{"rows that fit both as written and in a named feed, taken as written", t.fitsNamedFeed},
+		{"rows with passengers on a cancelled trip, which were not stored", t.cancelledRiders},
+		{"rows left out because a blank made --where neither true nor false; coalesce gives a blank a value", t.unknownConditions},
 		{"rows of counts added to an earlier row for the same call", t.repeatedCalls},
 		{"rows stored once, as an overlapping export has them again", t.repeatedRows},
 		{"rows passed over, as the same file has been taken already", t.repeatedFiles},
@@ -75,6 +79,15 @@ func (r *Reader) Finish() Summary {
 		r.options.Warnings.CountMany(warning.text, warning.rows.count, example(warning.rows))
 	}
 	summary := Summary{Totals: t.Totals, FirstDate: t.stored.first, LastDate: t.stored.last, Gaps: t.gaps.summary()}
+	for _, in := range r.inputs {
+		if in.loadsOnLeaving > 4*in.loadsOnArriving {
+			r.options.Warnings.Say("%s: with no load_type, load_count was read as the load on arriving, but it agrees with the counts "+
+				"as the load on leaving; if it is that, give --compute load_type=1", in.Name)
+		}
+	}
+	if t.hasFractions {
+		summary.Roundings = append(summary.Roundings, t.boardings.describe("boardings"), t.alightings.describe("alightings"))
+	}
 	if r.hasWeights {
 		summary.Roundings = append(summary.Roundings, t.weights.describe("the trips' weights"))
 	}

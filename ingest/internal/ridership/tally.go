@@ -79,10 +79,21 @@ type gapHistogram struct {
 }
 
 func (h *gapHistogram) add(gap int32) {
-	if h.longest = max(h.longest, gap); gap > 3600 {
-		gap = 3600 + (min(gap, secondsPerDay)-3600)/60
+	h.longest = max(h.longest, gap)
+	h.counts[gapBucket(gap)]++
+}
+
+// move corrects a gap that was added.
+func (h *gapHistogram) move(from, to int32) {
+	h.counts[gapBucket(from)]--
+	h.add(to)
+}
+
+func gapBucket(gap int32) int32 {
+	if gap > 3600 {
+		return 3600 + (min(gap, secondsPerDay)-3600)/60
 	}
-	h.counts[gap]++
+	return gap
 }
 
 func (h *gapHistogram) summary() (gaps Gaps) {
@@ -108,9 +119,12 @@ type tally struct {
 	seen, stored dateRange
 	gaps         gapHistogram
 
-	afterMidnight, repeatedCalls, longTrips, transfersFromNothing occurrences
-	repeatedRows, repeatedFiles                                   occurrences
-	weights                                                       rounding
+	readings                                          [afterMidnight + 1]occurrences
+	fitsNamedFeed, cancelledRiders, unknownConditions occurrences
+	repeatedCalls, longTrips, transfersFromNothing    occurrences
+	repeatedRows, repeatedFiles                       occurrences
+	hasFractions                                      bool
+	boardings, alightings, weights                    rounding
 }
 
 func (r *Reader) newTally() *tally {
@@ -127,7 +141,12 @@ func (t *tally) add(other *tally) {
 		t.rejections[why].add(rows)
 	}
 	t.seen.add(other.seen)
-	t.afterMidnight.add(other.afterMidnight)
+	for how, rows := range other.readings {
+		t.readings[how].add(rows)
+	}
+	t.fitsNamedFeed.add(other.fitsNamedFeed)
+	t.cancelledRiders.add(other.cancelledRiders)
+	t.unknownConditions.add(other.unknownConditions)
 	t.gaps.longest = max(t.gaps.longest, other.gaps.longest)
 	for bucket, count := range &other.gaps.counts {
 		t.gaps.counts[bucket] += count

@@ -18,7 +18,7 @@ const (
 
 // addTrips joins the date's legs into trips.
 func (a *assembler) addTrips() (err error) {
-	if a.legRecords.items, err = a.legStore.load(a.day.Date, a.legRecords.items); err != nil {
+	if a.legRecords.items, err = a.legStore.load(a.date.Date, a.legRecords.items); err != nil {
 		return err
 	}
 	a.legRecords.items = withoutRepeatedInputs(a, a.legRecords.items, func(l *legRecord) (rowID, bool) { return l.row, !wasRejected(*l) })
@@ -91,9 +91,7 @@ func (a *assembler) withoutRepeats(group []legRecord) []legRecord {
 			kept = append(kept, l)
 			continue
 		}
-		a.reader.tally.Repeated++
-		a.reader.tally.repeatedRows.noteRow(l.row)
-		a.own(l.row, l.day)
+		a.noteRepeat(l.row, l.day)
 	}
 	return kept
 }
@@ -153,17 +151,6 @@ func (a *assembler) rejectRest(records []legRecord, why reason) error {
 		}
 	}
 	return nil
-}
-
-func (a *assembler) addLeg(record *legRecord, _ bool) {
-	a.appendLeg(record, record.run, record.boarding, record.alighting)
-}
-
-func (a *assembler) appendLeg(record *legRecord, run int32, boarding, alighting uint16) {
-	day := a.calendarDay(record.row, record.day, run, boarding)
-	a.own(record.row, day)
-	a.legs = append(a.legs, transit.Leg{Journey: a.journeyOf[run], Boarding: boarding, Alighting: alighting})
-	a.details = append(a.details, legDetail{record.extra, day})
 }
 
 // placeUndated keeps in r.undated the ids that occur on one date only. Where an id is used again on

@@ -22,10 +22,10 @@ func (a *assembler) findRepeats() {
 	a.inputs = append(a.inputs[:0], make([]inputOnDate, len(r.inputs))...)
 	var stored merge.Units
 	if r.options.Stored != nil && len(r.options.Legs)+len(r.options.Counts) > 0 {
-		stored = r.options.Stored(a.day.Date)
+		stored = r.options.Stored(a.date.Date)
 	}
 	for i, in := range r.inputs {
-		a.inputs[i].isRepeat = in.isCopy || in.isInFeed && stored.HasFile(in.kind.stored(), in.fingerprint)
+		a.inputs[i].isRepeat = in.isCopy || in.ride != nil && stored.HasFile(in.kind.stored(), in.fingerprint)
 	}
 }
 
@@ -46,11 +46,22 @@ func withoutRepeatedInputs[T any](a *assembler, records []T, rowOf func(*T) (row
 }
 
 // calendarDay completes a record's day. In a table with timestamps, a row without one goes by its departure.
-func (a *assembler) calendarDay(row rowID, day transit.CalendarDay, run int32, position uint16) transit.CalendarDay {
+func (a *assembler) calendarDay(row rowID, day transit.CalendarDay, journey int32, position uint16) transit.CalendarDay {
 	if day != transit.WholeDate || !a.reader.inputs[row.input()].hasCalendarDays {
 		return day
 	}
-	return transit.CalendarDayAt(a.reader.network.schedule.Departure(run, position))
+	return a.scheduledDay(journey, position)
+}
+
+func (a *assembler) scheduledDay(journey int32, position uint16) transit.CalendarDay {
+	return transit.CalendarDayAt(a.reader.schedule.Departure(a.date.Journeys[journey], position))
+}
+
+// noteRepeat accounts for a row that is stored by way of an equal one.
+func (a *assembler) noteRepeat(row rowID, day transit.CalendarDay) {
+	a.reader.tally.Repeated++
+	a.reader.tally.repeatedRows.noteRow(row)
+	a.own(row, day)
 }
 
 // own notes that a row's input has some of a unit.
@@ -61,8 +72,8 @@ func (a *assembler) own(row rowID, day transit.CalendarDay) {
 func (a *assembler) units() (units merge.Units) {
 	for i, in := range a.reader.inputs {
 		for day := math.MinInt8; day <= math.MaxInt8; day++ {
-			isStray := transit.CalendarDay(day) == transit.WholeDate && in.hasCalendarDays
-			if a.inputs[i].days[uint8(day)] && !isStray {
+			isUndated := transit.CalendarDay(day) == transit.WholeDate && in.hasCalendarDays // a repeat of another file's row
+			if a.inputs[i].days[uint8(day)] && !isUndated {
 				units = append(units, transit.Unit{Kind: in.kind.stored(), Day: transit.CalendarDay(day), Files: []string{in.fingerprint}})
 			}
 		}

@@ -31,6 +31,8 @@ func (o *Opener) unpackLimit(packedSize int64) int64 {
 	return max(minUnpackLimit, maxUnpackRatio*packedSize)
 }
 
+var errTooDeep = fmt.Errorf("it is packed more than %d times over; unpack it first", maxNesting)
+
 func errTooLarge(limit int64) error {
 	return fmt.Errorf("it unpacks to over %d bytes; if that is right, raise --max-unpacked", limit)
 }
@@ -101,7 +103,7 @@ func (f *File) format() (format, error) {
 func (f *File) gunzipped() *File {
 	inner := *f
 	inner.depth++
-	inner.random = nil
+	inner.random, inner.isUnpacked = nil, true
 	inner.stream = func() (io.ReadCloser, error) {
 		packed, err := f.stream()
 		if err != nil {
@@ -121,6 +123,12 @@ func (f *File) Members(ctx context.Context) ([]*File, error) {
 	if f.folder {
 		return f.opener.folderMembers(f.Name)
 	}
+	if f.depth > maxNesting {
+		return nil, fmt.Errorf("%s: %w", f.Name, errTooDeep)
+	}
+	if format, err := f.format(); err == nil && format == gzipFormat {
+		return f.gunzipped().Members(ctx)
+	}
 	archive, _, err := f.openZip(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
@@ -136,6 +144,9 @@ func (f *File) openZip(ctx context.Context) (*zip.Reader, sizedReader, error) {
 	archive, err := zip.NewReader(content, content.Size())
 	if errors.Is(err, zip.ErrFormat) {
 		err = errors.New("it is not a zip file, or it is cut short")
+	}
+	if err == nil {
+		err = checkDirectory(archive, content)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -153,7 +164,7 @@ func (f *File) zipMembers(archive *zip.Reader) []*File {
 	var members []*File
 	for _, entry := range archive.File {
 		name := strings.ReplaceAll(entry.Name, `\`, "/")
-		if strings.HasSuffix(name, "/") || isHidden(path.Base(name)) {
+		if strings.HasSuffix(name, "/") || slices.ContainsFunc(strings.Split(path.Clean("/"+name), "/"), isHidden) {
 			continue
 		}
 		members = append(members, &File{
@@ -183,7 +194,8 @@ func unpacksBeyond(archive *zip.Reader, limit int64) bool {
 	return false
 }
 
-// folderMembers looks into subfolders only where a folder has no files, as after unpacking an archive.
+// folderMembers looks into partitions, and into other subfolders only where a folder has no tables, as after
+// unpacking an archive.
 func (o *Opener) folderMembers(folder string) ([]*File, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -208,13 +220,12 @@ func (o *Opener) folderMembers(folder string) ([]*File, error) {
 			members = append(members, o.openOnDisk(name, info))
 		}
 	}
-	if len(members) > 0 {
-		for _, name := range subfolders {
-			o.options.Warnings.Count("subfolders that were not read", name)
-		}
-		return members, nil
-	}
+	hasFiles := slices.ContainsFunc(members, (*File).LooksTabular)
 	for _, name := range subfolders {
+		if hasFiles && !isPartition(filepath.Base(name)) || filepath.Base(name) == "_delta_log" {
+			o.options.Warnings.Count("subfolders that were not read", name)
+			continue
+		}
 		below, err := o.folderMembers(name)
 		if err != nil {
 			return nil, err
@@ -226,7 +237,8 @@ func (o *Opener) folderMembers(folder string) ([]*File, error) {
 
 // isHidden covers what macOS, Excel and Spark leave beside real files.
 func isHidden(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX" || name == "_SUCCESS"
+	starts := []string{".", "~$", "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata", "_committed_", "_started_", "_temporary"}
+	return slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(name, start) })
 }
 
 var tableExtensions = []string{"", ".txt", ".csv", ".tsv", ".tab", ".psv", ".dat", ".gz", ".zip", ".xlsx", ".xlsm", ".xls", ".parquet"}
@@ -234,6 +246,10 @@ var tableExtensions = []string{"", ".txt", ".csv", ".tsv", ".tab", ".psv", ".dat
 // LooksTabular reports whether the file's name allows it to be a table.
 func (f *File) LooksTabular() bool {
 	return slices.Contains(tableExtensions, strings.ToLower(path.Ext(f.Name)))
+}
+
+func (f *File) isNamedAsPacked() bool {
+	return slices.Contains([]string{".gz", ".zip", ".xlsx", ".xlsm", ".parquet"}, strings.ToLower(path.Ext(f.Name)))
 }
 
 // Stem returns the file's name in lower case without its folders and extensions.

@@ -123,7 +123,10 @@ type blockReader struct {
 // next reads a block into buffer, or returns io.EOF.
 func (b *blockReader) next(buffer []byte) (block, error) {
 	text, err := b.lines.appendLines(append(buffer, b.open...))
-	if len(b.open) > maxLineBytes || len(b.open) > 0 && errors.Is(err, io.EOF) {
+	if len(b.open) > 0 && errors.Is(err, io.EOF) {
+		err = nil
+	}
+	if len(b.open) > maxLineBytes {
 		err = fmt.Errorf("line %d: %w", b.line, errOpenQuote)
 	}
 	if err != nil {
@@ -133,8 +136,11 @@ func (b *blockReader) next(buffer []byte) (block, error) {
 		_, text, _ = bytes.Cut(text, newline)
 		b.line++
 	}
-	end := wholeRecords(text, b.delimiter)
-	whole := block{text[:end], b.line}
+	end := len(text)
+	if !b.lines.ended {
+		end = wholeRecords(text, b.delimiter)
+	}
+	whole := block{text[:end], b.line, b.lines.ended}
 	b.open = append(b.open[:0], text[end:]...)
 	b.line += int64(bytes.Count(whole.text, newline))
 	return whole, nil
@@ -159,8 +165,12 @@ func wholeRecords(text []byte, delimiter byte) int {
 		if at = quote + 1; before > 0 && text[before-1] != delimiter && text[before-1] != '\n' {
 			continue
 		}
-		length, _ := quotedLength(text[at:])
+		length, _ := quotedLength(text[at:], delimiter)
 		if length < 0 {
+			return recordStart
+		}
+		// The next block may yet close the quote by the rules.
+		if strict, _ := strictlyQuotedLength(text[at:]); strict < 0 && bytes.Count(text[at:], newline) <= maxLinesInValue {
 			return recordStart
 		}
 		at += length + 1

@@ -35,7 +35,7 @@ func (r *Row) Date(field Field) (transit.Date, error) {
 		return 0, ErrMissing
 	}
 	written, rest, ok := cutDate(value)
-	if !ok {
+	if !ok || isEpochTime(value) {
 		return r.numberAsDate(value)
 	}
 	if len(rest) > 0 {
@@ -49,15 +49,27 @@ func (r *Row) Date(field Field) (transit.Date, error) {
 // Spreadsheets count days; this range of their numbers covers 1982 to 2119.
 const minSerial, maxSerial = 30000, 80000
 
+// serialDate reads a spreadsheet's number for a date. Outside a workbook, only a date that is expected shows that it is
+// one, and in which of the two systems.
+func (t *Table) serialDate(days transit.Date) (transit.Date, error) {
+	if t.serialEpoch != 0 {
+		return t.serialEpoch + days, nil
+	}
+	for _, epoch := range []transit.Date{epoch1900, epoch1904} {
+		if t.schema.First <= epoch+days && epoch+days <= t.schema.Last {
+			return epoch + days, nil
+		}
+	}
+	return 0, ErrSerial
+}
+
 func (r *Row) numberAsDate(value []byte) (transit.Date, error) {
 	number, err := parseFloat(value)
 	switch {
 	case err != nil || number != math.Trunc(number):
 		return 0, ErrDate
-	case number >= minSerial && number < maxSerial && r.table.serialEpoch == 0:
-		return 0, ErrSerial
 	case number >= minSerial && number < maxSerial:
-		return r.table.serialEpoch + transit.Date(number), nil
+		return r.table.serialDate(transit.Date(number))
 	case number >= 1e7 && number < 1e8: // 20250301 saved as a float
 		if date, ok := civilDate(int(number)/10000, int(number)/100%100, int(number)%100); ok {
 			return date, nil
@@ -213,7 +225,7 @@ func (r *Row) orderFor(written writtenDate, field Field) (DateOrder, error) {
 	return order, nil
 }
 
-var errSettled = errors.New("the date order is settled")
+var errSettled = errors.New("the rest of the table need not be read")
 
 // findDateOrder reads the table up to the first date that can be read only one way.
 func (t *Table) findDateOrder(ctx context.Context) (DateOrder, error) {
@@ -221,6 +233,7 @@ func (t *Table) findDateOrder(ctx context.Context) (DateOrder, error) {
 	err := t.Scan(ctx, func(row *Row) error {
 		for _, field := range t.schema.Dated {
 			written, _, ok := cutDate(row.Bytes(field))
+			ok = ok && row.Verdict == Wanted
 			if _, _, dayFirstOK, monthFirstOK := written.readings(); ok && written.unordered && dayFirstOK != monthFirstOK {
 				if order = MonthFirst; dayFirstOK {
 					order = DayFirst

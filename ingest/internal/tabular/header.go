@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"ridewire/internal/transit"
 )
 
 const (
@@ -31,6 +33,11 @@ type Schema struct {
 	Kept [][]string
 	// Dated lists the fields that may hold dates; together they settle a table's DateOrder.
 	Dated []Field
+	// Quantities lists the fields that are read with Row.Quantity; together they settle a table's DecimalMark.
+	Quantities []Field
+	// A spreadsheet's number for a date from First to Last is read as that date, also outside a workbook.
+	First, Last transit.Date
+	Formulas    []*Formula
 }
 
 // layout is what a table's header says about its rows.
@@ -38,6 +45,10 @@ type layout struct {
 	delimiter   byte
 	headerLines int64 // lines up to the end of the header
 	columns     []int // for each field, or -1
+	// names has the header, then the partitions up to givenColumns, and then the computed columns.
+	names        []string
+	givenColumns int
+	formulas     []boundFormula
 	// To notice a repeated header cheaply, rows are probed in one column for a name's first letter.
 	probe       int
 	nameInitial [256]bool
@@ -61,16 +72,13 @@ func (t *Table) Require(fields ...Field) error {
 	for i, field := range fields {
 		names[i] = t.schema.Fields[field]
 	}
-	return fmt.Errorf("%s has no column %s (it has %.300q)", t.Name, strings.Join(names, " or "), strings.Join(t.Header, ", "))
+	return fmt.Errorf("%s has no column %s (it has %.1000q)", t.Name, strings.Join(names, " or "), strings.Join(t.Columns(), ", "))
 }
 
 // HasHeader reports whether a column has this name, in any case or spacing.
 func (t *Table) HasHeader(name string) bool {
-	return slices.ContainsFunc(t.Header, func(header string) bool { return fold(header) == fold(name) })
+	return slices.ContainsFunc(t.names, func(header string) bool { return fold(header) == fold(name) })
 }
-
-// SameSource reports whether two fields are read from one column.
-func (t *Table) SameSource(a, b Field) bool { return t.Has(a) && t.columns[a] == t.columns[b] }
 
 // name returns what messages call a field.
 func (s *Schema) name(field Field) string {
@@ -103,6 +111,11 @@ func (t *Table) findHeader() error {
 			known[fold(header)] = true
 		}
 	}
+	for _, formula := range t.schema.Formulas {
+		for _, name := range formula.Uses {
+			known[fold(name)] = true
+		}
+	}
 	delete(known, "")
 	candidates, bestNamed := delimiters, 0
 	t.delimiter = ','
@@ -121,6 +134,12 @@ func (t *Table) findHeader() error {
 			}
 		}
 		start = rest
+	}
+	if t.mustBePacked && bestNamed == 0 {
+		return errors.New("it is named as a packed file, but is neither that nor a table; it may be damaged or cut short")
+	}
+	if err := t.addColumns(); err != nil {
+		return err
 	}
 	return t.locateFields()
 }
@@ -153,7 +172,7 @@ func declaredDelimiter(line []byte) (string, bool) {
 // headerAt returns the cells of the text's first record, if any has a value, and the lines it takes.
 func headerAt(text []byte, delimiter byte) (names []string, lines int64) {
 	var r record
-	if _, lines, err := r.split(bytes.TrimPrefix(text, byteOrderMark), delimiter); err == nil && !r.blankFrom(0) {
+	if _, lines, err := r.split(bytes.TrimPrefix(text, byteOrderMark), delimiter); err == nil && !blankFrom(r.cells, 0) {
 		for _, cell := range r.cells {
 			names = append(names, string(cell))
 		}
@@ -200,7 +219,12 @@ func (t *Table) locateFields() error {
 			}
 		}
 	}
-	t.probe = max(0, slices.Max(t.columns))
+	t.hashPartitions()
+	for _, column := range t.columns {
+		if column < len(t.Header) {
+			t.probe = max(t.probe, column)
+		}
+	}
 	for _, name := range t.Header {
 		if name != "" {
 			t.nameInitial[name[0]|0x20], t.nameLength[byte(len(name))] = true, true
@@ -211,9 +235,13 @@ func (t *Table) locateFields() error {
 
 // locate prefers a column of exactly that name to one that differs in case or spacing.
 func (t *Table) locate(field int, name string, taken map[int]bool) error {
+	if computed := slices.Index(t.names[t.givenColumns:], name); computed >= 0 {
+		t.columns[field] = t.givenColumns + computed
+		return nil
+	}
 	var exact, alike []int
 	folded := fold(name)
-	for column, header := range t.Header {
+	for column, header := range t.Columns() {
 		switch {
 		case taken[column]:
 		case header == name:

@@ -20,7 +20,7 @@ var (
 	ErrFraction error = valueFault("is not a whole number")
 	ErrRange    error = valueFault("is too large")
 	ErrDate     error = valueFault("is not a date")
-	ErrSerial   error = valueFault("looks like a spreadsheet's number for a date; format the column as dates and save it again")
+	ErrSerial   error = valueFault("looks like a spreadsheet's number for a date, but not for one that is expected; format the column as dates and save it again")
 	ErrTime     error = valueFault("is not a time")
 )
 

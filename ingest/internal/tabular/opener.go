@@ -28,6 +28,7 @@ import (
 type Options struct {
 	Encoding    encoding.Encoding // of text that is neither UTF-8 nor UTF-16; nil for Windows-1252
 	DateOrder   DateOrder
+	DecimalMark DecimalMark
 	MaxUnpacked int64     // bytes that one packed file may grow to; 0 for a limit set by its size
 	TempDir     string    // for copies of streams; empty for the system's
 	Stdin       io.Reader // what the path "-" reads; nil for os.Stdin
@@ -68,13 +69,14 @@ type File struct {
 	// Identity is the same for two Files that are one file, however they were reached.
 	Identity string
 
-	opener   *Opener
-	folder   bool
-	diskSize int64 // the bytes read from disk in one pass
-	limit    int64 // the most that it may unpack to
-	depth    int   // the archives around it
-	stream   func() (io.ReadCloser, error)
-	random   func() (sizedReader, error) // nil where it can only be streamed
+	opener     *Opener
+	folder     bool
+	isUnpacked bool  // from gzip
+	diskSize   int64 // the bytes read from disk in one pass
+	limit      int64 // the most that it may unpack to
+	depth      int   // the archives around it
+	stream     func() (io.ReadCloser, error)
+	random     func() (sizedReader, error) // nil where it can only be streamed
 }
 
 type sizedReader interface {

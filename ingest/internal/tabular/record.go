@@ -33,7 +33,7 @@ func (r *record) split(text []byte, delimiter byte) (length int, lines int64, er
 		}
 		var quoted []byte
 		if text[at] == '"' {
-			size, escaped := quotedLength(text[at+1:])
+			size, escaped := quotedLength(text[at+1:], delimiter)
 			if size < 0 {
 				return 0, 0, errOpenQuote
 			}
@@ -83,8 +83,34 @@ func cellEnd(text []byte, at int, delimiter byte) int {
 	return at
 }
 
-// quotedLength returns the offset of the closing quote, or -1, and whether doubled quotes precede it.
-func quotedLength(text []byte) (length int, escaped bool) {
+// quotedLength returns the offset of the closing quote, or -1, and whether the quotes before it are doubled.
+//
+// Some exporters do not double them. So where the rules give no quote that ends the cell, the first quote on the line
+// that could end it does.
+func quotedLength(text []byte, delimiter byte) (length int, escaped bool) {
+	length, escaped = strictlyQuotedLength(text)
+	if length >= 0 && endsCell(text[length+1:], delimiter) {
+		return length, escaped
+	}
+	for i := 0; i < len(text) && text[i] != '\n'; i++ {
+		if text[i] == '"' && endsCell(text[i+1:], delimiter) {
+			return i, false
+		}
+		if text[i] == delimiter && length >= 0 && i > length { // "12" Street, where the quote is another cell's
+			break
+		}
+	}
+	return length, escaped
+}
+
+func endsCell(text []byte, delimiter byte) bool {
+	for len(text) > 0 && text[0] == ' ' {
+		text = text[1:]
+	}
+	return len(text) == 0 || text[0] == delimiter || text[0] == '\n'
+}
+
+func strictlyQuotedLength(text []byte) (length int, escaped bool) {
 	for {
 		i := bytes.IndexByte(text[length:], '"')
 		if i < 0 {
@@ -118,9 +144,9 @@ func (r *record) join(quoted, tail []byte) []byte {
 }
 
 // blankFrom reports whether the cells from the given column on have no value.
-func (r *record) blankFrom(column int) bool {
-	for ; column < len(r.cells); column++ {
-		if len(r.cells[column]) > 0 {
+func blankFrom(cells [][]byte, column int) bool {
+	for ; column < len(cells); column++ {
+		if len(cells[column]) > 0 {
 			return false
 		}
 	}

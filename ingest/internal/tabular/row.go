@@ -3,6 +3,7 @@ package tabular
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -10,15 +11,20 @@ import (
 // Row is the current row of a scan.
 type Row struct {
 	// Line is where the row starts in its file, from 1.
-	Line  int64
-	table *Table
-	text  []byte // as written, with its line end
+	Line int64
+	// Verdict is that of the table's conditions, and Failure the error of its first formula that has one.
+	Verdict Verdict
+	Failure error
+	table   *Table
+	text    []byte // as written, with its line end
 	record
+	// written has the cells as they were, where an extender has changed them.
+	written [][]byte
 }
 
 // holdsData reports false for an empty row or a repeat of the header.
 func (r *Row) holdsData() (bool, error) {
-	if r.blankFrom(0) {
+	if blankFrom(r.cells, 0) {
 		return false, nil
 	}
 	if !r.mayBeHeader() {
@@ -29,6 +35,29 @@ func (r *Row) holdsData() (bool, error) {
 		return false, errors.New("the header is repeated with its columns in another order; give the parts as separate files")
 	}
 	return !same, nil
+}
+
+var (
+	totalLabel  = regexp.MustCompile(`(?i)^((grand|overall|report) )?(totals?|totale?s?|totaal|sum|summe|suma|gesamt)\b`)
+	plainNumber = regexp.MustCompile(`^[-+0-9.,%' ]*$`)
+)
+
+// isTotal recognizes a report's closing row: a label, and then nothing but numbers and at least one gap.
+// A stop that is called Total has a name, a time or some other text beside it.
+func (r *Row) isTotal() bool {
+	labels, values := 0, 0
+	for _, cell := range r.cells {
+		switch {
+		case IsMissing(cell):
+		case values == 0 && totalLabel.Match(cell):
+			labels++
+		case plainNumber.Match(cell):
+			values++
+		default:
+			return false
+		}
+	}
+	return labels > 0 && 1+values < len(r.table.Header)
 }
 
 func (r *Row) mayBeHeader() bool {
@@ -79,10 +108,17 @@ func (r *Row) Bytes(field Field) []byte {
 // Text returns a copy of a field's value.
 func (r *Row) Text(field Field) string { return string(r.Bytes(field)) }
 
-// Cells returns a copy of every value in the row.
+func (r *Row) own() [][]byte {
+	if len(r.written) > 0 {
+		return r.written
+	}
+	return r.cells
+}
+
+// Cells returns a copy of every value that the file has in the row.
 func (r *Row) Cells() []string {
-	cells := make([]string, len(r.cells))
-	for i, cell := range r.cells {
+	cells := make([]string, len(r.own()))
+	for i, cell := range r.own() {
 		cells[i] = string(cell)
 	}
 	return cells
@@ -90,7 +126,7 @@ func (r *Row) Cells() []string {
 
 // Overflows reports whether the row has values beyond the header's last column, as when a value
 // holds the delimiter and is not quoted.
-func (r *Row) Overflows() bool { return !r.blankFrom(len(r.table.Header)) }
+func (r *Row) Overflows() bool { return !blankFrom(r.own(), len(r.table.Header)) }
 
 // Place names the row's file and line.
 func (r *Row) Place() string { return r.table.Place(r.Line) }
@@ -108,11 +144,11 @@ func (r *Row) Errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", r.Place(), fmt.Errorf(format, args...))
 }
 
-// IsMissing reports whether a value is empty, or is how R, pandas, a database or a spreadsheet
-// writes that there is none.
+// IsMissing reports whether a value is empty, or is how R, pandas, a database, a spreadsheet or a
+// report writes that there is none.
 func IsMissing(value []byte) bool {
 	switch string(value) {
-	case "", "NA", "NaN", "nan", "NaT", "NULL", "null", `\N`, "None", "<NA>", "#N/A":
+	case "", "NA", "NaN", "nan", "NaT", "NULL", "null", `\N`, "None", "<NA>", "#N/A", "n/a", "N/A", "N/a", "n.a.", "-", "--", "–", "—":
 		return true
 	}
 	return false

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +13,7 @@ import (
 // BatchRows is the most rows that a visitor of ScanBatches gets at once.
 const BatchRows = 64
 
-// Scan visits the rows below the header in order, except empty rows and repeats of the header.
+// Scan visits the rows below the header in order, except empty rows, repeats of the header and a closing total.
 // A Row and the bytes that it returns are valid only during the call.
 func (t *Table) Scan(ctx context.Context, visit func(*Row) error) error {
 	return t.ScanBatches(ctx, func(rows []Row) error {
@@ -25,13 +26,19 @@ func (t *Table) Scan(ctx context.Context, visit func(*Row) error) error {
 	})
 }
 
+const blankRowBytes = "\n \"\x1a" + delimiters
+
 type block struct {
 	text      []byte
 	firstLine int64
+	isLast    bool
 }
 
 // ScanBatches is Scan in parallel: each visitor runs on its own goroutine and sees some of the rows, in order.
 func (t *Table) ScanBatches(ctx context.Context, visitors ...func([]Row) error) error {
+	if err := t.checkFormulasAreSaved(); err != nil {
+		return err
+	}
 	buffers := len(visitors) + 2
 	full, spare := make(chan block, buffers), make(chan []byte, buffers)
 	for range buffers {
@@ -47,9 +54,9 @@ func (t *Table) ScanBatches(ctx context.Context, visitors ...func([]Row) error) 
 	})
 	for _, visit := range visitors {
 		group.Go(func() error {
-			rows := make([]Row, BatchRows)
+			rows, extender := make([]Row, BatchRows), t.newExtender()
 			for b := range full {
-				if err := t.visitBlock(b, rows, visit); err != nil {
+				if err := t.visitBlock(b, rows, extender, visit); err != nil {
 					return err
 				}
 				spare <- b.text[:0]
@@ -89,11 +96,11 @@ func (t *Table) readBlocks(ctx context.Context, spare <-chan []byte, full chan<-
 	return ctx.Err()
 }
 
-func (t *Table) visitBlock(b block, rows []Row, visit func([]Row) error) error {
+func (t *Table) visitBlock(b block, rows []Row, extender *extender, visit func([]Row) error) error {
 	text, line, filled := b.text, b.firstLine, 0
 	for len(text) > 0 {
 		row := &rows[filled]
-		row.table, row.Line = t, line
+		row.table, row.Line, row.written = t, line, row.written[:0]
 		length, lines, err := row.split(text, t.delimiter)
 		holdsData := false
 		if err == nil {
@@ -103,7 +110,12 @@ func (t *Table) visitBlock(b block, rows []Row, visit func([]Row) error) error {
 			return row.Errorf("%w", err)
 		}
 		row.text, text, line = text[:length], text[length:], line+lines
-		if holdsData {
+		if holdsData && b.isLast && len(bytes.TrimLeft(text, blankRowBytes)) == 0 && row.isTotal() {
+			t.options.Warnings.Say("%s is a closing row of totals, and was passed over", row.Place())
+		} else if holdsData {
+			if extender != nil {
+				extender.extend(row)
+			}
 			filled++
 		}
 		if filled == len(rows) || len(text) == 0 {

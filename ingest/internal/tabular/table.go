@@ -1,11 +1,14 @@
 package tabular
 
 import (
+	"archive/zip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"sync"
+
+	"github.com/klauspost/compress/gzip"
 
 	"ridewire/internal/transit"
 )
@@ -25,8 +28,18 @@ type Table struct {
 	text    func() (io.ReadCloser, error)
 	layout
 	// serialEpoch is day 0 of a workbook's date numbers, and 0 outside workbooks.
-	serialEpoch transit.Date
-	dateOrder   func() (DateOrder, error)
+	serialEpoch  transit.Date
+	dateOrder    func() (DateOrder, error)
+	decimalMarks func() (map[Field]DecimalMark, error)
+
+	partitions     []partition
+	partitionsHash uint64
+	// numberColumns are those that a workbook or a Parquet file has as numbers.
+	numberColumns map[int]bool
+	// unsavedFormulas has, by column, a workbook's cell that has a formula and not its value.
+	unsavedFormulas map[int]string
+	// mustBePacked is set for text in a file whose name promises more, which is damage unless the text is a table.
+	mustBePacked bool
 }
 
 // Tables returns the tables in a file or folder, with the schema's fields located in each.
@@ -48,6 +61,7 @@ func (f *File) Tables(ctx context.Context, schema *Schema) ([]*Table, error) {
 	for _, t := range tables {
 		t.schema = schema
 		t.dateOrder = sync.OnceValues(func() (DateOrder, error) { return t.findDateOrder(ctx) })
+		t.decimalMarks = sync.OnceValues(func() (map[Field]DecimalMark, error) { return t.findDecimalMarks(ctx) })
 		if err := t.findHeader(); err != nil {
 			return nil, fmt.Errorf("%s: %w", t.Name, explain(err))
 		}
@@ -58,7 +72,7 @@ func (f *File) Tables(ctx context.Context, schema *Schema) ([]*Table, error) {
 // unpack returns either a file's own tables or the files inside it.
 func (f *File) unpack(ctx context.Context) ([]*Table, []*File, error) {
 	if f.depth > maxNesting {
-		return nil, nil, fmt.Errorf("it is packed more than %d times over; unpack it first", maxNesting)
+		return nil, nil, errTooDeep
 	}
 	format, err := f.format()
 	if err != nil {
@@ -81,12 +95,14 @@ func (f *File) unpack(ctx context.Context) ([]*Table, []*File, error) {
 		tables, err := f.worksheets(archive, content)
 		return tables, nil, err
 	default:
-		return []*Table{f.newTable(f.stream)}, nil, nil
+		table := f.newTable(f.stream)
+		table.mustBePacked = f.isNamedAsPacked() && !f.isUnpacked
+		return []*Table{table}, nil, nil
 	}
 }
 
 func (f *File) newTable(text func() (io.ReadCloser, error)) *Table {
-	return &Table{Name: f.Name, Identity: f.Identity, DiskSize: f.diskSize, options: &f.opener.options, text: text}
+	return &Table{Name: f.Name, Identity: f.Identity, DiskSize: f.diskSize, options: &f.opener.options, text: text, partitions: partitionsOf(f.Name)}
 }
 
 func tablesOfMembers(ctx context.Context, members []*File, schema *Schema) ([]*Table, error) {
@@ -109,6 +125,9 @@ func tablesOfMembers(ctx context.Context, members []*File, schema *Schema) ([]*T
 }
 
 func explain(err error) error {
+	if errors.Is(err, zip.ErrChecksum) || errors.Is(err, gzip.ErrChecksum) {
+		return errors.New("the file is damaged: its checksum does not fit")
+	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return errors.New("the file is cut short")
 	}

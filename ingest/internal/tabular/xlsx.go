@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/xuri/excelize/v2"
@@ -31,6 +32,10 @@ func (f *File) worksheets(archive *zip.Reader, content sizedReader) (tables []*T
 	if unpacksBeyond(archive, maxWorkbookBytes) {
 		return nil, fmt.Errorf("the workbook unpacks to over %d bytes; save it as CSV", maxWorkbookBytes)
 	}
+	sheets, err := inspectWorkbook(archive)
+	if err != nil {
+		return nil, err
+	}
 	book, err := excelize.OpenReader(io.NewSectionReader(content, 0, content.Size()),
 		excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes})
 	if err != nil {
@@ -41,19 +46,34 @@ func (f *File) worksheets(archive *zip.Reader, content sizedReader) (tables []*T
 	if err != nil {
 		return nil, err
 	}
-	sheets := book.GetSheetList()
-	for _, sheet := range sheets {
+	for _, facts := range sheets {
+		sheet := facts.name
+		if facts.isHidden {
+			f.opener.options.Warnings.Count("hidden sheets, which were not read", f.Name+"/"+sheet)
+			continue
+		}
 		t := f.newConvertedTable(func() (*converted, error) { return convertSheet(book, sheet) })
-		t.DiskSize, t.serialEpoch = 0, epoch1900
+		t.DiskSize, t.serialEpoch, t.numberColumns, t.unsavedFormulas = 0, epoch1900, facts.numbers, facts.unsaved
 		if properties.Date1904 != nil && *properties.Date1904 {
 			t.serialEpoch = epoch1904
 		}
-		if t.Member = len(sheets) > 1; t.Member {
+		t.Member = len(sheets) > 1
+		if t.Member {
 			t.Name, t.Identity = t.Name+"/"+sheet, t.Identity+"/"+sheet
 		}
 		tables = append(tables, t)
 	}
 	return tables, nil
+}
+
+func (t *Table) checkFormulasAreSaved() error {
+	for _, column := range slices.Sorted(maps.Keys(t.unsavedFormulas)) {
+		if t.uses(column) && column < len(t.Header) {
+			return fmt.Errorf("%s: the column %s has formulas with no saved value, as in cell %s; open the workbook in a spreadsheet and save it again",
+				t.Name, t.Header[column], t.unsavedFormulas[column])
+		}
+	}
+	return nil
 }
 
 func convertSheet(book *excelize.File, sheet string) (*converted, error) {

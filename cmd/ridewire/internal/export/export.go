@@ -58,7 +58,7 @@ func (w *Writer) Write(schedule *transit.Schedule, day *transit.Day) error {
 func (w *Writer) Flush() error { return w.out.Flush() }
 
 func (w *Writer) writeLegs(schedule *transit.Schedule, day *transit.Day) {
-	date := day.Date.String()
+	date, journeys := day.Date.String(), journeysOf(schedule, day)
 	var r row
 	columns, place := make([]transit.Attribute, len(w.attributes)), 0
 	for _, attribute := range day.Attributes {
@@ -69,7 +69,7 @@ func (w *Writer) writeLegs(schedule *transit.Schedule, day *transit.Day) {
 	for trip := range day.TripEnds {
 		w.trips++
 		for i, leg := range day.Trip(trip) {
-			j := journey{schedule, &schedule.Runs[day.Journeys[leg.Journey]]}
+			j := journeys[leg.Journey]
 			r = r[:0].number(w.trips).number(i+1).text(date).journey(j).call(j, leg.Boarding).call(j, leg.Alighting).departure(j, leg.Boarding)
 			for i := range columns {
 				r = r.value(&columns[i], place)
@@ -81,10 +81,10 @@ func (w *Writer) writeLegs(schedule *transit.Schedule, day *transit.Day) {
 }
 
 func (w *Writer) writeCounts(schedule *transit.Schedule, day *transit.Day) {
-	date := day.Date.String()
+	date, journeys := day.Date.String(), journeysOf(schedule, day)
 	var r row
 	for _, count := range day.Counts {
-		j := journey{schedule, &schedule.Runs[day.Journeys[count.Journey]]}
+		j := journeys[count.Journey]
 		r = r[:0].text(date).journey(j).call(j, count.Position).departure(j, count.Position)
 		if r = r.number(int(count.Boardings)).number(int(count.Alightings)); count.Load == transit.Absent {
 			r = r.text("").text("")
@@ -106,6 +106,23 @@ func (w *Writer) end(r row) {
 type journey struct {
 	*transit.Schedule
 	*transit.Run
+}
+
+// journeysOf returns a day's journeys with their GTFS times, which are those that a build expects beside a service date.
+// Around a change of the clocks a journey is the twin of such a run, and follows it in a stored schedule.
+func journeysOf(schedule *transit.Schedule, day *transit.Day) []journey {
+	journeys := make([]journey, len(day.Journeys))
+	for i, number := range day.Journeys {
+		run := &schedule.Runs[number]
+		for _, other := range slices.Backward(schedule.Runs[:number]) {
+			if other.Line != run.Line || other.Start != run.Start || other.GTFSTripID != run.GTFSTripID {
+				break
+			}
+			run = &other
+		}
+		journeys[i] = journey{schedule, run}
+	}
+	return journeys
 }
 
 // row is a line being made, with a comma after each field. encoding/csv would need a string for each number.
