@@ -160,6 +160,32 @@ func (n *Numbering) Number(numbers []uint32, keys [][]int64) (firsts []int32) {
 	} else {
 		firsts = n.findHashed(numbers, keys)
 	}
+	n.keep(keys, firsts)
+	return firsts
+}
+
+// numberRuns is Number where equal tuples are adjacent, so that a tuple is new if it differs from the one before.
+func (n *Numbering) numberRuns(numbers []uint32, keys [][]int64) {
+	n.codes, n.firsts = resize(n.codes, len(numbers)), resize(n.firsts, len(numbers))
+	differences, firsts, added := n.codes, n.firsts, 0
+	clear(differences)
+	differences[0] = 1
+	for _, column := range keys[:len(n.Keys)] {
+		column = column[:len(differences)]
+		for row := 1; row < len(column); row++ {
+			differences[row] |= uint64(column[row] ^ column[row-1])
+		}
+	}
+	for row, difference := range differences {
+		firsts[added] = int32(row)
+		added += int((difference | -difference) >> 63)
+		numbers[row] = uint32(n.Count + added - 1)
+	}
+	n.keep(keys, firsts[:added])
+}
+
+// keep adds the tuples of some rows.
+func (n *Numbering) keep(keys [][]int64, firsts []int32) {
 	for k, column := range n.Keys {
 		column = slices.Grow(column, len(firsts))[:n.Count+len(firsts)]
 		added, values := column[n.Count:], keys[k]
@@ -169,7 +195,6 @@ func (n *Numbering) Number(numbers []uint32, keys [][]int64) (firsts []int32) {
 		n.Keys[k] = column
 	}
 	n.Count += len(firsts)
-	return firsts
 }
 
 // encode sets each row's code, and reports whether every key was in its range.

@@ -35,6 +35,8 @@ type Layout struct {
 	Measures []Function
 	// Null is the value of a key that is NULL.
 	Null int64
+	// Adjacent says that all rows come in one batch, with those of a group next to each other.
+	Adjacent bool
 }
 
 // Rows takes so many rows, as columns that it must neither change nor keep. An error stops what calls it.
@@ -49,6 +51,7 @@ type Table struct {
 	Measures [][]int64
 
 	functions []Function
+	adjacent  bool
 	numbers   []uint32
 	view      [][]int64
 }
@@ -56,7 +59,7 @@ type Table struct {
 // Reset empties the table but keeps its memory.
 func (t *Table) Reset(layout Layout) {
 	t.Numbering.Reset(layout.Keys, layout.Null)
-	t.functions, t.Measures = layout.Measures, resize(t.Measures, len(layout.Measures))
+	t.functions, t.adjacent, t.Measures = layout.Measures, layout.Adjacent, resize(t.Measures, len(layout.Measures))
 	t.empty()
 }
 
@@ -73,7 +76,11 @@ func (t *Table) Add(columns [][]int64, rows int) {
 		return
 	}
 	t.numbers = resize(t.numbers, rows)
-	t.Number(t.numbers, columns)
+	if t.adjacent {
+		t.numberRuns(t.numbers, columns)
+	} else {
+		t.Number(t.numbers, columns)
+	}
 	for i, function := range t.functions {
 		old := len(t.Measures[i])
 		totals := slices.Grow(t.Measures[i], t.Count-old)[:t.Count]

@@ -188,6 +188,12 @@ type Columns uint64
 // Attributes is the columns of all attributes.
 const Attributes Columns = (1<<MaxAttributes - 1) << firstAttribute
 
+// JourneyKeys name a journey, and OfJourney are the same for all its calls.
+const (
+	JourneyKeys Columns = 1<<Line | 1<<ServiceDate | 1<<JourneyNo
+	OfJourney = JourneyKeys | 1<<Route | 1<<Direction | 1<<GTFSTrip
+)
+
 // This stops compiling when there are more columns than a set has bits.
 const _ Columns = 1 << (ColumnCount - 1)
 

@@ -27,6 +27,16 @@ type Query struct {
 	Concurrent bool
 }
 
+// GroupsAreJourneys reports whether each group is the rows of one journey in one box. A scan hands on such a group
+// in one part, so nothing needs to merge them.
+func (q *Query) GroupsAreJourneys() bool {
+	var keys Columns
+	for _, key := range q.Keys {
+		keys |= 1 << key.Column
+	}
+	return q.Grouped && !q.Table.HoldsTrips() && len(q.Where) == 1 && keys&JourneyKeys == JourneyKeys && keys&^OfJourney == 0
+}
+
 // Box keeps the rows that meet all its conditions. It names a column at most once.
 type Box []Condition
 

@@ -46,6 +46,7 @@ type Collector struct {
 	sinks         []*sink
 	active, given int
 
+	merges              bool // parts of groups
 	groups              groups.Aggregation
 	functions           []groups.Function
 	finished            bool
@@ -62,6 +63,7 @@ var functions = [...]groups.Function{scan.Count: groups.Sum, scan.Sum: groups.Su
 func New(query *scan.Query, newEmit func() Emit) *Collector {
 	c := idle.Get().(*Collector)
 	c.query, c.newEmit, c.active, c.finished, c.functions = query, newEmit, 0, false, c.functions[:0]
+	c.merges = query.Grouped && (!query.GroupsAreJourneys() || slices.ContainsFunc(query.Keys, isRepresented))
 	c.stopped.Store(false)
 	c.overflowed.Store(false)
 	for _, measure := range query.Measures {
@@ -70,6 +72,8 @@ func New(query *scan.Query, newEmit func() Emit) *Collector {
 	c.groups.Reset(groups.Layout{Keys: len(query.Keys), Measures: c.functions, Null: scan.Null})
 	return c
 }
+
+func isRepresented(key scan.Key) bool { return key.Representatives != nil }
 
 // Source is a segment. Check fails from the time that its files are found damaged.
 type Source interface{ Check() error }
@@ -82,14 +86,14 @@ func (c *Collector) Enter(codes *Codes, source Source) { c.codes, c.source, c.gi
 func (c *Collector) NewSink() Sink {
 	s := c.nextSink()
 	switch {
-	case !c.query.Grouped || s.worker != nil:
+	case !c.merges || s.worker != nil:
 	case c.query.Partial:
 		s.worker = c.groups.NewPartialWorker(s.sendEarly)
 	default:
 		s.worker = c.groups.NewWorker()
 	}
 	// Whole groups leave only at the end, and perhaps on fewer goroutines.
-	if s.emit == nil && (!c.query.Grouped || c.query.Partial) {
+	if s.emit == nil && (!c.merges || c.query.Partial) {
 		s.emit = c.newEmit()
 	}
 	return s
@@ -114,7 +118,7 @@ func (c *Collector) EmitPanicked() bool {
 
 // Finish hands on the groups. A scan that fails leaves it out.
 func (c *Collector) Finish() (err error) {
-	if c.query.Grouped && !c.Stopped() {
+	if c.merges && !c.Stopped() {
 		goroutines := 1
 		if c.query.Concurrent {
 			goroutines = parallel.MostWorkers()
@@ -176,7 +180,7 @@ func (s *sink) Add(batch *scan.Batch) bool {
 		}
 		s.translate(s.chunk)
 		take := s.sendEarly
-		if s.query.Grouped {
+		if s.merges {
 			take = s.worker.Add
 		}
 		if errors.Is(take(s.chunk, end-start), groups.ErrTooMany) {

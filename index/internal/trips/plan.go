@@ -228,7 +228,7 @@ func (x *Index) Explain(query *scan.Query) []scan.Operation {
 
 func (q *request) plannedOperations() (operations []scan.Operation) {
 	plan := q.plan()
-	if q.cached.legs.Load() != nil && q.readsAll() && q.decodedCost() < costOf(plan) {
+	if q.cached.legs.Load() != nil && (q.readsAll() || q.query.Whole) && q.decodedCost() < costOf(plan) {
 		return []scan.Operation{scan.DecodedRead}
 	}
 	for i := range plan {

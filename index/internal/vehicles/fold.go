@@ -10,6 +10,17 @@ import (
 // Adding each cell to its place in the grid is slow, because the processor cannot foresee the place. So where it
 // can, groupCells first folds together cells that are sure to share one: a journey's calls while its group stays
 // the same, or the same call on days with the same timetable.
+//
+// Both rest on steps, which has the place in the grid of each journey of a timetable at each position, less its day's
+// offset. Two cells with the same step and offset are in one group, so they may be added in any order and place.
+//
+// Folding positions keeps a bit-sliced register for each measure, with a lane for each of a block's 64 journeys.
+// A position then costs a few word operations for all 64, and a lane goes to the grid only when its step changes:
+// grouped by hour, once or twice a journey instead of at each of its 40 calls. Between positions, a lane of the
+// registers holds exactly the calls since its journey's step last changed, and its bit in pending says if there are any.
+//
+// Folding days adds each cell to an array in the order of steps, where a block's lanes are adjacent, so the loop
+// runs through memory in order. The scattered adding is then done once for a timetable, not once for each of its days.
 
 // fold is a way to do that.
 type fold uint8
@@ -50,6 +61,7 @@ func (c *cellScratch) markChanges() {
 		}
 		c.changes[start/64+1] = word
 	}
+	// After the last position every lane must move. The spare word in front lets a window start before an entry 0.
 	c.changes.set(len(next)+64, len(c.steps)+64)
 }
 
@@ -66,6 +78,7 @@ func (w *worker) foldBlock(block int, parts []placedPart) {
 	var pending uint64
 	for i := range w.selection.positions {
 		if mask := w.read(i, block); mask != 0 {
+			// Registers take no negative values, which only counts that do not balance give.
 			if negative := mask & w.lanes[scan.Load-scan.Boardings].Negative(); negative != 0 && w.plan.measured.Has(scan.Load) {
 				w.addCells(i, negative, parts)
 				mask &^= negative
@@ -73,6 +86,7 @@ func (w *worker) foldBlock(block int, parts []placedPart) {
 			w.foldLanes(mask)
 			pending |= mask
 		}
+		// A day's lanes are consecutive entries of its timetable, so one window of changes lines up with them.
 		var moved uint64
 		for k := range parts {
 			first := i*len(c.entries) + parts[k].entry
@@ -82,7 +96,8 @@ func (w *worker) foldBlock(block int, parts []placedPart) {
 			}
 			moved |= lanes
 		}
-		if pending &^= moved; moved != 0 {
+		pending &^= moved
+		if moved != 0 {
 			c.count.Clear(^pending)
 			for k := range w.plan.Measures {
 				c.registers[k].Clear(^pending)
@@ -167,7 +182,8 @@ func (w *worker) unfoldDays() {
 
 func (w *worker) prepareFold() {
 	c := &w.cells
-	switch c.fold = w.chooseFold(); c.fold {
+	c.fold = w.chooseFold()
+	switch c.fold {
 	case foldPositions:
 		c.markChanges()
 		if missing := len(w.plan.Measures) - len(c.registers); missing > 0 {

@@ -208,7 +208,7 @@ func (x *Index) valueAxis(s *shape) axis {
 }
 
 // prepareGrid sets the axes for the selected line. It refuses a grid that would be mostly empty, or too large.
-// It never refuses a cell for each journey, on which groupsComeWhole relies.
+// It never refuses a cell for each journey, on which GroupsAreJourneys relies.
 func (w *worker) prepareGrid() bool {
 	p, g, s := w.plan, &w.grid, &w.selection
 	if p.method == byCells {

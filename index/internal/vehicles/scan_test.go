@@ -54,7 +54,7 @@ func scanAsIfLarge(x *Index, q *scan.Query, best method, used map[method]int) []
 	s := &scanner{Index: x, ctx: context.Background(), shape: shapeOf(q), newSink: sinkOf(&r)}
 	for _, box := range q.Where {
 		for _, p := range x.plans(s.shape, box) {
-			if p.method != byRollUp && !p.groupsComeWhole() {
+			if p.method != byRollUp && !p.GroupsAreJourneys() {
 				p.method = min(p.method, best)
 			}
 			if p.cost = math.Inf(1); q.Grouped && best == byRollUp {

@@ -26,19 +26,13 @@ const maxFilteredTop = 4096
 // newTopFilter returns nil unless dropping rows is safe. It is when a group's one measure is a maximum, which some
 // single part holds; or when groups come whole, as they do if each lies within one box, line and date.
 func newTopFilter(s *shape) *topFilter {
-	if s.Top == nil || s.Top.N < 1 || s.Top.N > maxFilteredTop || !s.onlyMaximum() && !s.groupsComeWhole() {
+	if s.Top == nil || s.Top.N < 1 || s.Top.N > maxFilteredTop || !s.onlyMaximum() && !s.GroupsAreJourneys() {
 		return nil
 	}
 	return &topFilter{n: s.Top.N, keys: len(s.Keys), column: len(s.Keys) + s.Top.Measure, threshold: math.MinInt64, best: map[string]int64{}}
 }
 
 func (s *shape) onlyMaximum() bool { return len(s.Measures) == 1 && s.Measures[0].Function == scan.Max }
-
-// groupsComeWhole reports whether each group is one journey, which is always written out in one part.
-func (s *shape) groupsComeWhole() bool {
-	const journey scan.Columns = 1<<scan.Line | 1<<scan.ServiceDate | 1<<scan.JourneyNo
-	return len(s.Where) == 1 && s.keys&journey == journey && s.keys&^(journey|lineColumns|journeyColumns) == 0
-}
 
 // sift removes from a batch the rows below the threshold, and raises that by the rest.
 func (l *topFilter) sift(batch *scan.Batch) {

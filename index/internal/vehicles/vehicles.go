@@ -1,8 +1,3 @@
-// Package vehicles stores what happened on one segment's journeys, and scans the tables journeys, stop_boardings
-// and journey_load.
-//
-// Each line has AcumM matrices, and the segment has roll-ups: a few small stored aggregates. A scan takes each box
-// by the cheapest method that can answer it; see plan.
 package vehicles
 
 import (

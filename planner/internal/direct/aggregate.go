@@ -67,6 +67,8 @@ func (x Executor) aggregate(node *plan.Aggregate, to Consumer) error {
 	a.describe()
 	from := Consumer{Concurrent: true, runs: a.whole != nil}
 	if a.whole != nil && node.Sets == nil && a.whole.WithinRuns(a.inputs[:len(node.Keys)]) {
+		sources, allColumns := a.whole.SourcesOf(a.inputs[:len(node.Keys)])
+		a.sets[0].layout.Adjacent = allColumns && sources&^plan.RunsOf(a.whole.Query.Table).Shared == 0 && !a.countsDistinct()
 		from.Concurrent, from.NewSink = to.Concurrent, func() Sink { return a.batchByBatch(to) }
 		return x.Stream(node.Input, x.projecting(a.inputs, node.Input.Columns(), from))
 	}
@@ -89,6 +91,11 @@ func (x Executor) aggregate(node *plan.Aggregate, to Consumer) error {
 		err = all[i].finish(parallel.MostWorkers(), goroutines, func() groups.Rows { return a.newReporter(all[i], to).report })
 	}
 	return err
+}
+
+// countsDistinct reports whether some total's rest adds rows of its own to the groups.
+func (a *aggregation) countsDistinct() bool {
+	return slices.ContainsFunc(a.totals, func(t *total) bool { return t.kind == countDistinct })
 }
 
 // batchByBatch is for groups that lie within runs. Each batch has whole ones, so none needs to be kept.

@@ -3,6 +3,7 @@ package direct
 import (
 	"slices"
 
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/vector"
 )
@@ -12,12 +13,25 @@ import (
 func (x Executor) window(window *plan.Window, to Consumer) error {
 	columns := window.Input.Columns()
 	exprs := plan.DefinedAs(plan.PassThrough(columns))
-	for _, call := range window.Calls {
-		exprs = append(exprs, call.Args...)
+	views := make([]view, len(window.Calls))
+	for i, call := range window.Calls {
+		views[i] = view{function: call.Func.Name, value: len(exprs), sameAs: i}
+		if len(call.Args) == 0 {
+			continue
+		}
+		offset := plan.NewConst(sqltype.Int8, int64(1))
+		if len(call.Args) > 1 {
+			offset = call.Args[1]
+		}
+		exprs = append(exprs, call.Args[0], offset)
+		views[i].sameAs = slices.IndexFunc(views, func(v view) bool { return v.function == call.Func.Name && plan.Same(exprs[v.value+1], offset) })
+		if offset.Has(plan.IsVolatile) {
+			views[i].sameAs = i
+		}
 	}
 	runKeys := plan.WholeScan(window.Input).RunKeys()
 	return x.Stream(window.Input, x.projecting(exprs, columns, Consumer{Concurrent: to.Concurrent, runs: true, NewSink: func() Sink {
-		w := &windowing{calls: window.Calls, width: len(columns), buffers: make([][]int64, len(window.Calls))}
+		w := &windowing{views: views, width: len(columns), buffers: make([][]int64, len(views)), places: make([][]int32, len(views))}
 		for _, key := range runKeys {
 			w.keys = append(w.keys, slices.Index(columns, key))
 		}
@@ -26,13 +40,22 @@ func (x Executor) window(window *plan.Window, to Consumer) error {
 	}}))
 }
 
+// A view is a call, whose value and offset are two columns of the input.
+type view struct {
+	function string
+	value    int
+	sameAs   int // the first call that looks at the same rows
+}
+
 type windowing struct {
-	calls []plan.WindowCall
+	views []view
 	width int   // of the input, after which come the calls' arguments
 	keys  []int // the columns that tell runs apart
-	// starts has, for each row, the first row of its run.
-	starts  []int64
-	offsets []int64
+	// starts has, for each row, the first row of its run, and then a place where none starts.
+	starts []int64
+	// places has, for each call and row, the row that it looks at, or the number of rows for none.
+	places  [][]int32
+	padded  []int64
 	buffers [][]int64
 	out     vector.Batch
 }
@@ -40,16 +63,30 @@ type windowing struct {
 func (w *windowing) apply(in *vector.Batch) *vector.Batch {
 	w.findRuns(in)
 	w.out.Len, w.out.Columns = in.Len, append(w.out.Columns[:0], in.Columns[:w.width]...)
-	args := in.Columns[w.width:]
-	for i, call := range w.calls {
-		w.out.Columns = append(w.out.Columns, w.compute(call.Func.Name, args[:len(call.Args)], vector.Resize(&w.buffers[i], in.Len)))
-		args = args[len(call.Args):]
+	for i, view := range w.views {
+		var result vector.Vector
+		if view.function == "row_number" {
+			result.Codes = vector.Resize(&w.buffers[i], in.Len)
+			for row, start := range w.starts[:in.Len] {
+				result.Codes[row] = int64(row) - start + 1
+			}
+		} else {
+			if view.sameAs == i {
+				w.findPlaces(vector.Resize(&w.places[i], in.Len), view.function, in.Columns[view.value+1].Natives(&w.padded))
+			}
+			result = in.Columns[view.value]
+			w.padded = append(append(w.padded[:0], result.Codes...), vector.Null)
+			result.Codes = w.padded
+			result = result.Pick(&w.buffers[i], w.places[view.sameAs])
+		}
+		w.out.Columns = append(w.out.Columns, result)
 	}
 	return &w.out
 }
 
 func (w *windowing) findRuns(in *vector.Batch) {
-	starts := vector.Fill(&w.starts, in.Len, 0)
+	starts := vector.Resize(&w.starts, in.Len+1)
+	clear(starts)
 	for _, key := range w.keys {
 		codes := in.Columns[key].Codes
 		for row := 1; row < len(codes); row++ {
@@ -58,45 +95,26 @@ func (w *windowing) findRuns(in *vector.Batch) {
 	}
 	start := int64(0)
 	for row, differs := range starts {
-		if differs != 0 {
-			start = int64(row)
-		}
+		start = max(start, int64(row)*vector.BoolCode(differs != 0))
 		starts[row] = start
 	}
+	starts[in.Len] = -1
 }
 
-func (w *windowing) compute(function string, args []vector.Vector, codes []int64) vector.Vector {
-	if function == "row_number" {
-		for row, start := range w.starts {
-			codes[row] = int64(row) - start + 1
-		}
-		return vector.Vector{Codes: codes}
-	}
-	result, values := args[0], args[0].Codes
-	result.Codes = codes
+func (w *windowing) findPlaces(places []int32, function string, offsets []int64) {
 	if function == "first_value" {
-		for row, start := range w.starts {
-			codes[row] = values[start]
+		for row := range places {
+			places[row] = int32(w.starts[row])
 		}
-		return result
+		return
 	}
-	offsets, direction := vector.Fill(&w.offsets, len(codes), 1), int64(1)
-	if len(args) > 1 {
-		offsets = args[1].Natives(&w.offsets)
-	}
+	direction, none := int64(1), uint64(len(places))
 	if function == "lag" {
 		direction = -1
 	}
 	for row, offset := range offsets {
-		// A NULL offset is far enough to be outside the batch.
-		other := uint64(int64(row) + direction*offset)
-		inside := other < uint64(len(codes))
-		other *= uint64(vector.BoolCode(inside))
-		code := values[other]
-		if !inside || w.starts[other] != w.starts[row] {
-			code = vector.Null
-		}
-		codes[row] = code
+		// A NULL offset is far enough to be outside the batch. Runs are short, so a branch would often be mispredicted.
+		other := min(uint64(int64(row)+direction*offset), none)
+		places[row] = int32(other + (none-other)*uint64(vector.BoolCode(w.starts[other] != w.starts[row])))
 	}
-	return result
 }

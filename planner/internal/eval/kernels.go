@@ -16,6 +16,9 @@ type kernel func(dst []int64, args []vector.Vector) (scale int, done bool)
 func kernelOf(e *plan.Expr) kernel {
 	switch e.Op {
 	case plan.Call:
+		if e.Native != nil {
+			return ownKernel(e.Native)
+		}
 		if epoch := epochKernel(e); epoch != nil {
 			return epoch
 		}
@@ -32,6 +35,18 @@ func kernelOf(e *plan.Expr) kernel {
 		return choiceKernel(e)
 	default:
 		return nil
+	}
+}
+
+func ownKernel(native func(dst []int64, args [][]int64)) kernel {
+	var codes [][]int64
+	return func(dst []int64, args []vector.Vector) (int, bool) {
+		codes = codes[:0]
+		for _, arg := range args {
+			codes = append(codes, arg.Codes)
+		}
+		native(dst, codes)
+		return 0, true
 	}
 }
 

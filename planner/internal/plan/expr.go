@@ -57,6 +57,9 @@ type Expr struct {
 	Column     *Column
 	Func       *sqlfunc.Func
 	Query      Node
+	// Native, in a call of one of the planner's own functions of scalars, is that function of native codes.
+	// It writes a code for each row, whatever the row's operands are.
+	Native func(dst []int64, args [][]int64)
 }
 
 // Column is a column that one node of a plan defines. Columns compare by pointer; Name is only for EXPLAIN.

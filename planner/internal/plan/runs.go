@@ -14,15 +14,13 @@ type RunKind struct {
 	Place scan.Column
 }
 
-const journeyKeys scan.Columns = 1<<scan.Line | 1<<scan.ServiceDate | 1<<scan.JourneyNo
-
 // RunsOf returns the kind of a table's runs. It has no Keys if the table has none.
 func RunsOf(table scan.Table) RunKind {
 	switch table {
 	case scan.TripLegs:
 		return RunKind{1 << scan.TripNo, 1<<scan.TripNo | 1<<scan.ServiceDate, scan.LegNo}
 	case scan.StopBoardings, scan.JourneyLoad:
-		return RunKind{journeyKeys, journeyKeys | 1<<scan.Route | 1<<scan.Direction | 1<<scan.GTFSTrip, scan.StopPosition}
+		return RunKind{scan.JourneyKeys, scan.OfJourney, scan.StopPosition}
 	default:
 		return RunKind{}
 	}

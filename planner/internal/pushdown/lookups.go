@@ -3,9 +3,7 @@ package pushdown
 import (
 	"slices"
 
-	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
-	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/plan"
 )
@@ -35,13 +33,16 @@ func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan
 		return nil
 	}
 	table, name := p.smallTable(guest)
-	if table == nil || !table.indexBy(keys) {
+	if table == nil {
 		return nil
 	}
-	partner := &plan.Expr{Op: plan.Call, Type: sqltype.Int8, Args: probes, Func: &sqlfunc.Func{Name: "row_of_" + name, Eval: table.find}}
+	partner := table.finder("row_of_"+name, keys, probes)
+	if partner == nil {
+		return nil
+	}
 	values := plan.Substitution{}
 	for at, column := range columns {
-		values[column] = &plan.Expr{Op: plan.Call, Type: column.Type, Args: []*plan.Expr{partner}, Func: table.column(column.Name, at)}
+		values[column] = table.column(column, at, partner)
 		// Integers and texts that are equal are the same, so the host has the key's value already.
 		kind := column.Type.Kind
 		if key := slices.Index(keys, at); key >= 0 && join.Kind == plan.Inner && (kind == sqltype.IntKind || kind == sqltype.TextKind) && probes[key].Type == column.Type {
@@ -127,13 +128,6 @@ func (p *Planner) hasFewRows(node plan.Node) bool {
 	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !p.hasFewRows(input) })
 }
 
-// A lookupTable is some fields of some rows, found by their keys.
-type lookupTable struct {
-	rows   [][]sqltype.Value
-	fields []int
-	places map[sqltype.Value]int32
-}
-
 // smallTable returns a node's rows and a name for them, or nil. It may replace the node by those rows.
 func (p *Planner) smallTable(node *plan.Node) (*lookupTable, string) {
 	if read, isRead := (*node).(*plan.Read); isRead {
@@ -151,48 +145,4 @@ func (p *Planner) smallTable(node *plan.Node) (*lookupTable, string) {
 		table.fields = append(table.fields, at)
 	}
 	return table, "subquery"
-}
-
-// indexBy reports whether no two rows have the same values in some columns.
-func (t *lookupTable) indexBy(columns []int) bool {
-	t.places = make(map[sqltype.Value]int32, len(t.rows))
-	key, keyed := make([]sqltype.Value, len(columns)), 0
-	for place, row := range t.rows {
-		for i, at := range columns {
-			key[i] = row[t.fields[at]]
-		}
-		if !slices.ContainsFunc(key, func(value sqltype.Value) bool { return value == nil }) {
-			t.places[mapKey(key)] = int32(place)
-			keyed++
-		}
-		if len(t.places) < keyed {
-			return false
-		}
-	}
-	return true
-}
-
-// mapKey returns a value that Go compares as SQL does some values, none of them NULL.
-func mapKey(values []sqltype.Value) sqltype.Value {
-	if len(values) == 1 {
-		switch values[0].(type) {
-		case int64, string:
-			return values[0]
-		}
-	}
-	var buffer [64]byte
-	return string(blob.AppendRowKey(buffer[:0], values))
-}
-
-func (t *lookupTable) find(_ *sqlfunc.Call, key []sqltype.Value) (sqltype.Value, error) {
-	if place, found := t.places[mapKey(key)]; found {
-		return int64(place), nil
-	}
-	return nil, nil
-}
-
-func (t *lookupTable) column(name string, at int) *sqlfunc.Func {
-	return &sqlfunc.Func{Name: name, Eval: func(_ *sqlfunc.Call, place []sqltype.Value) (sqltype.Value, error) {
-		return t.rows[place[0].(int64)][t.fields[at]], nil
-	}}
 }

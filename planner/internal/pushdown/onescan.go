@@ -166,7 +166,7 @@ func (r *readPair) otherPlace(values plan.Substitution) (window *plan.Window, fo
 		return ref
 	}
 	place := take(r.kind.Place)
-	distance := plan.NewOperator("-", plan.NewCast(r.place, sqltype.Int8), plan.NewCast(place, sqltype.Int8))
+	distance := distanceBetween(place, r.place)
 	lead := func(value *plan.Expr) *plan.Expr {
 		column := &plan.Column{Name: "lead(" + value.Column.Name + ")", Type: value.Type}
 		window.Calls = append(window.Calls, plan.WindowCall{
@@ -194,6 +194,20 @@ func (r *readPair) otherPlace(values plan.Substitution) (window *plan.Window, fo
 	}
 	window.Input = read
 	return window, found
+}
+
+// distanceBetween returns to - from. That is a constant if to is written as from + c or from - c.
+func distanceBetween(from, to *plan.Expr) *plan.Expr {
+	const small = 1 << 16 // so that the sum, which is then not computed, cannot have overflowed
+	if (to.IsCall("+", 2) || to.IsCall("-", 2)) && to.Args[0].Column == from.Column {
+		if step, isConstant := to.Args[1].Value.(int64); isConstant && step > -small && step < small {
+			if to.Func.Name == "-" {
+				step = -step
+			}
+			return plan.NewConst(sqltype.Int8, step)
+		}
+	}
+	return plan.NewOperator("-", plan.NewCast(to, sqltype.Int8), plan.NewCast(from, sqltype.Int8))
 }
 
 // fewRuns returns a condition, on what runs share, that keeps those with a row that meets some others. It is nil

@@ -1,5 +1,13 @@
 package csa
 
+// Ψ is stored as gaps, in frames of 32 values of varying length. Only every so many frames have a sample, which gives
+// their first value and where their bytes start. So a value costs one sample and the decoding of the frames from there
+// up to it, and what is slow is the two cache misses: the sample, and then the frame that it points to.
+//
+// A cursor saves both where reads move forward a little, by going on from the frame that it holds. Its invariant:
+// offset is where frame starts in the data, and values has that frame's first values, all of them if a later frame of
+// the same sample may be asked for next.
+
 // cursor holds one decoded frame of Ψ.
 type cursor struct {
 	psi           *psi
@@ -20,6 +28,7 @@ func (c *cursor) load(frame int) {
 func (c *cursor) advance(frame, count int, from sample) {
 	p := c.psi
 	first, before := frame>>p.sampleFrames()<<p.sampleFrames(), from.value-1
+	// Go on from the frame held if it lies between the sample and the one wanted. Otherwise start at the sample.
 	if first <= c.frame && c.frame < frame {
 		c.frame, c.offset, before = c.frame+1, c.offset+p.frameLength(c.offset), c.values[frameSize-1]
 	} else {
@@ -74,6 +83,9 @@ func (c *cursor) fetch(samples []sample) {
 	c.fetched = sum
 }
 
+// search narrows each range, whose values ascend, to the rows whose values are from first up to limit. It bisects the
+// samples and then scans frames: O(log samples + sampling) a range. The ranges go through each stage together, so
+// that their cache misses overlap.
 func (p *psi) search(ranges []Range, first, limit uint32) {
 	c := cursor{psi: p, frame: -1}
 	var brackets [lookahead]Range
@@ -90,6 +102,7 @@ func (p *psi) search(ranges []Range, first, limit uint32) {
 		c.fetch(samples[:len(some)])
 		for i, rows := range some {
 			start := c.scan(brackets[i], first)
+			// Most patterns have few rows, so the end is looked for beside the start before it is searched for.
 			end := c.scan(Range{start, brackets[i].End}, limit)
 			if end == brackets[i].End {
 				end = c.scan(p.bracket(Range{end, rows.End}, limit), limit)
@@ -108,6 +121,8 @@ func (p *psi) decode(dst []uint32, start int) {
 	}
 }
 
+// follow sets dst[i] to Ψ of rows[i]. It takes a few frames at a time, in three passes: find their samples, fetch their
+// bytes, and decode each only as far as its last row that is wanted. A row is read before its place in dst is written.
 func (p *psi) follow(dst, rows []uint32) {
 	c := cursor{psi: p, frame: -1}
 	// A visit is to the ascending rows of one frame. It ends where the next starts.
@@ -118,6 +133,7 @@ func (p *psi) follow(dst, rows []uint32) {
 		for ; taken < len(rows) && visits <= lookahead; taken++ {
 			starts[visits] = taken
 			row, previous := rows[taken], rows[taken-1]
+			// Without a branch: a new visit starts if the frame differs, or if the row is before the last.
 			visits += int(min((row^previous)>>frameShift|(row-previous)>>31, 1))
 		}
 		if visits > lookahead {
