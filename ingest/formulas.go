@@ -23,7 +23,7 @@ func (o *Options) formulas(ctx context.Context, zone *time.Location) (formulas [
 		}
 	}
 	for _, condition := range o.Where {
-		formulas = append(formulas, &tabular.Formula{Flag: "--where " + condition})
+		formulas = append(formulas, &tabular.Formula{Flag: fmt.Sprintf("--where %q", condition)})
 		if err := bind(ctx, formulas[len(formulas)-1], condition, env); err != nil {
 			return nil, err
 		}

@@ -220,3 +220,64 @@ func TestAllowance(t *testing.T) {
 		}
 	}
 }
+
+func TestADryRunChangesNothing(t *testing.T) {
+	parent := t.TempDir()
+	store := filepath.Join(parent, "store")
+	options := legsOptions(t, nil, "1,20250303,slow,A,C", "2,20250303,ghost,A,C")
+	options.MaxRejected, options.DryRun = Allowance{Rows: 1}, true
+	if report := mustBuild(t, store, options); report.Committed || report.Legs != 1 || len(contents(t, parent)) > 0 {
+		t.Fatalf("a first build reported %+v and left %v", report, contents(t, parent))
+	}
+	mustBuild(t, store, legsOptions(t, nil, "1,20250303,fast,A,C"))
+	before := contents(t, parent)
+	if _, err := Build(t.Context(), store, options); !errors.Is(err, index.ErrDateExists) {
+		t.Errorf("without a flag it gave %v", err)
+	}
+	options.Add = true
+	mustBuild(t, store, options)
+	if !reflect.DeepEqual(contents(t, parent), before) {
+		t.Error("the folder has changed")
+	}
+}
+
+func TestANightlyBuildRewritesOnlyTheNightBefore(t *testing.T) {
+	store, feed := filepath.Join(t.TempDir(), "store"), testfeed.Feed(nil).Write(t)
+	build := func(days ...int) []index.SegmentContents {
+		text := "route_id,boarding_stop_id,alighting_stop_id,boarding_time\n"
+		for _, day := range days {
+			text += fmt.Sprintf("N,B,C,2025-03-%02d 00:30\nR1,A,B,2025-03-%02[1]d 08:00\n", day)
+		}
+		mustBuild(t, store, Options{GTFS: []string{feed}, Legs: []string{testfeed.WriteFile(t, "taps.csv", text)}, Index: index.Options{SegmentDays: 3}})
+		held, err := snapshotOf(t, store).Contents()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return held.Segments
+	}
+	before := build(4, 5, 6)
+	after := build(7)
+	if len(before) != 2 || len(after) != 3 || after[0].File != before[0].File || after[1].Dates[0].Legs != 2 {
+		t.Errorf("the segments were %+v and are %+v", before, after)
+	}
+}
+
+func TestAttributesThatAreRefused(t *testing.T) {
+	text := "rider_id,service_date,trip_id,boarding_stop_id,alighting_stop_id,serial\n"
+	for i := range transit.MaxAttributeValues + 1 {
+		text += fmt.Sprintf("c,20250303,slow,A,C,4929%d\n", i)
+	}
+	options := Options{GTFS: []string{testfeed.Feed(nil).Write(t)}, Legs: []string{testfeed.WriteFile(t, "legs.csv", text)}}
+	for want, attribute := range map[string]Attribute{
+		"line 1002: the attribute serial has more than 1000": {Name: "serial"},
+		"read as rider_id":             {"card", "Rider ID"},
+		"a table has a column":         {Name: "boarding_stop_id"},
+		"no file of legs has a column": {Name: "fare"},
+	} {
+		options.Attributes = []Attribute{attribute}
+		_, err := Build(t.Context(), filepath.Join(t.TempDir(), "store"), options)
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "49291000") {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

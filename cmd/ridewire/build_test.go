@@ -1,7 +1,9 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"ridewire/internal/testing/testfeed"
@@ -42,19 +44,42 @@ func TestBuildRefusesWrongUsage(t *testing.T) {
 	expectOutcome(t, 2, "--gtfs is required", "", "build", store)
 	expectOutcome(t, 1, "no such file", "", "build", store, "--gtfs", filepath.Join(store, "absent.zip"))
 	for says, flags := range map[string][]string{
-		"only one input":      {"--legs", "-", "--counts", "-"},
-		"want FIELD=HEADER":   {"--column", "trip_id"},
-		"is not a field":      {"--column", "Trip=trip_id"},
-		"trip_id twice":       {"--column", "trip_id=a", "--column", "trip_id=b"},
-		"want a percentage":   {"--max-rejected", "0.5"},
-		"must be above 0":     {"--max-tap-gap", "0s"},
-		"unknown encoding":    {"--encoding", "klingon"},
-		"unknown date order":  {"--date-order", "year-first"},
-		"unknown time zone":   {"--timezone", "Mars/Olympus"},
-		"is not a size":       {"--max-unpacked", "99999999TB"},
-		"128":                 {"--psi-sampling", "7"},
-		"accepts 1 arg(s), r": {"another"},
+		"only one input":       {"--legs", "-", "--counts", "-"},
+		"want FIELD=HEADER":    {"--column", "trip_id"},
+		"is not a field":       {"--column", "Trip=trip_id"},
+		"trip_id twice":        {"--column", "trip_id=a", "--column", "trip_id=b"},
+		"want a percentage":    {"--max-rejected", "0.5"},
+		"must be above 0":      {"--max-tap-gap", "0s"},
+		"unknown encoding":     {"--encoding", "klingon"},
+		"unknown date order":   {"--date-order", "year-first"},
+		"unknown time zone":    {"--timezone", "Mars/Olympus"},
+		"is not a size":        {"--max-unpacked", "99999999TB"},
+		"not both":             {"--add", "--replace"},
+		"syntax error":         {"--where", "kind <>"},
+		"true or false":        {"--where", "kind"},
+		"no subquery":          {"--compute", "trip_id=(SELECT 1)"},
+		"both --column and":    {"--compute", "trip_id=a", "--column", "trip_id=a"},
+		"unknown decimal mark": {"--decimal-mark", "dash"},
+		"fare twice":           {"--attribute", "fare", "--attribute", "fare=Type"},
+		"128":                  {"--psi-sampling", "7"},
+		"accepts 1 arg(s), r":  {"another"},
 	} {
 		expectOutcome(t, 2, says, "", append([]string{"build", store, "--gtfs", "feed.zip"}, flags...)...)
 	}
+}
+
+func TestBuildMergesIntoAStoreOfFormat1(t *testing.T) {
+	store := filepath.Join(t.TempDir(), "store")
+	noError(t, os.CopyFS(store, os.DirFS(filepath.Join(format1, "town.store"))))
+	const others = "SELECT service_date, count(*), sum(boardings) FROM stop_boardings WHERE route_id NOT LIKE 'new:%' GROUP BY 1 ORDER BY 1"
+	before := succeed(t, "query", store, "--format", "csv", others)
+	const header = "route_id,boarding_stop_id,alighting_stop_id,boarding_time\n"
+	build := []string{"build", store, "--gtfs", "new=" + testfeed.Feed(nil).Write(t), "--legs", "-"}
+	expectOutcome(t, 1, "--add", header+"R1,A,C,2025-03-04 08:00\n", build...)
+	expectOutcome(t, 0, "Merged", header+"R1,A,C,2025-03-04 08:00\n", append(build, "--add")...)
+	expectOutcome(t, 0, "is sound", "", "verify", store)
+	if after := succeed(t, "query", store, "--format", "csv", others); after != before || strings.Count(before, "\n") != 8 {
+		t.Errorf("the old routes had\n%sand now have\n%s", before, after)
+	}
+	expectOutcome(t, 0, "new:slow", "", "query", store, "SELECT gtfs_trip_id FROM trip_legs WHERE route_id = 'new:R1'")
 }

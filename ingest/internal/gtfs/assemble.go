@@ -100,11 +100,11 @@ func (r *reader) addUnlisted(tripIDs []string) {
 	for _, tripID := range tripIDs {
 		t := r.templates[tripID]
 		for _, c := range t.calls {
-			if checked[c.stop] {
+			if checked[c.stop()] {
 				continue
 			}
-			checked[c.stop] = true
-			if id := r.calledStops.ids[c.stop]; r.stops[id].ID == "" {
+			checked[c.stop()] = true
+			if id := r.calledStops.ids[c.stop()]; r.stops[id].ID == "" {
 				r.explainMissing(id, "stop_id of stops.txt", maps.Keys(r.stops))
 				r.stops[id] = transit.Stop{ID: id, Lat: math.NaN(), Lon: math.NaN()}
 				r.warnings.Count("stops missing from stops.txt, stored with only their ids", id)
@@ -173,7 +173,7 @@ func (b *builder) lineOf(l listing, calls []call) int32 {
 	route := b.routeNumbers[l.routeID]
 	b.values = append(b.values[:0], route, l.direction)
 	for _, c := range calls {
-		b.values = append(b.values, b.stopNumbers[c.stop])
+		b.values = append(b.values, b.stopNumbers[c.stop()])
 	}
 	number, isNew := b.lines.of(b.values)
 	if isNew {
@@ -211,11 +211,18 @@ func (b *builder) sequencesOf(calls []call) []int32 {
 
 // barredOf leaves out what no rider could do anyway, which is all that most feeds bar.
 func barredOf(calls []call) (barred []Barred) {
-	calls[0].barred &^= NoDropOff
-	calls[len(calls)-1].barred &^= NoPickup
-	if slices.ContainsFunc(calls, func(c call) bool { return c.barred != 0 }) {
-		for _, c := range calls {
-			barred = append(barred, c.barred)
+	for position, c := range calls {
+		what := c.barred()
+		if position == 0 {
+			what &^= NoDropOff
+		} else if position == len(calls)-1 {
+			what &^= NoPickup
+		}
+		if what != 0 && barred == nil {
+			barred = make([]Barred, len(calls))
+		}
+		if what != 0 {
+			barred[position] = what
 		}
 	}
 	return barred

@@ -9,6 +9,13 @@ import (
 
 // orderCalls sorts a trip's calls, and keeps one of each that is repeated exactly.
 func (r *reader) orderCalls(id string, t *template) {
+	isInOrder := true
+	for i := 1; i < len(t.calls) && isInOrder; i++ {
+		isInOrder = t.calls[i-1].sequence < t.calls[i].sequence
+	}
+	if isInOrder {
+		return
+	}
 	slices.SortStableFunc(t.calls, func(a, b call) int { return cmp.Compare(a.sequence, b.sequence) })
 	kept, tied := t.calls[:0], 0 // kept[tied:] have one sequence
 	for _, c := range t.calls {

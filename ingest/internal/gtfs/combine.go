@@ -100,7 +100,8 @@ func (r *reader) adoptNumbers(other *reader) {
 	firstService := r.feed.Calendar.include(&other.feed.Calendar)
 	for _, t := range other.templates {
 		for i := range t.calls {
-			t.calls[i].stop = stops[t.calls[i].stop]
+			c := &t.calls[i]
+			c.set(stops[c.stop()], c.barred())
 		}
 		for i := range t.listings {
 			l := &t.listings[i]
@@ -149,7 +150,7 @@ func (r *reader) stopsByRoute() map[string]map[int32]bool {
 			served[route] = map[int32]bool{}
 		}
 		for _, c := range t.calls {
-			served[route][c.stop] = true
+			served[route][c.stop()] = true
 		}
 	}
 	return served

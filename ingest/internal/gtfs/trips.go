@@ -29,11 +29,23 @@ type listing struct {
 	service, direction, block int32
 }
 
+// call is small, as a large feed has millions.
 type call struct {
-	sequence, stop     int32
+	sequence           int32
+	stopAndBarred      uint32
 	arrival, departure int32 // both or neither are transit.Absent
-	barred             Barred
 }
+
+const barredBits = 2
+
+func (c *call) set(stop int32, barred Barred) {
+	c.stopAndBarred = uint32(stop)<<barredBits | uint32(barred)
+}
+
+// stop numbers one of reader.calledStops.
+func (c call) stop() int32 { return int32(c.stopAndBarred >> barredBits) }
+
+func (c call) barred() Barred { return Barred(c.stopAndBarred & (1<<barredBits - 1)) }
 
 var tripsFile = &file{name: "trips", required: 3, Schema: tabular.Schema{
 	Fields: []string{"trip_id", "route_id", "service_id", "direction_id", "block_id"},
@@ -153,8 +165,8 @@ func (r *reader) readStopTimes() error {
 		}
 		v := values{row: row}
 		c := call{sequence: v.int(stopSequence), arrival: v.optionalClock(arrivalTime), departure: v.optionalClock(departureTime)}
-		c.stop, _ = r.calledStops.of(stop)
-		c.barred = barredIf(row.Bytes(pickupType), NoPickup) | barredIf(row.Bytes(dropOffType), NoDropOff)
+		number, _ := r.calledStops.of(stop)
+		c.set(number, barredIf(row.Bytes(pickupType), NoPickup)|barredIf(row.Bytes(dropOffType), NoDropOff))
 		if c.arrival == transit.Absent {
 			c.arrival = c.departure
 		} else if c.departure == transit.Absent {

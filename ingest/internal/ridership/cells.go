@@ -37,12 +37,29 @@ func (a *assembler) addCounts() (err error) {
 }
 
 // withoutOverlap drops a journey's rows that an earlier file has too, with every value equal. Files that also differ
-// at a call are no overlapping exports but, say, those of two doors, and all their rows add up.
+// at a call are no overlapping exports but, say, those of two doors, and all their rows add up. It also drops
+// the passenger events of a vehicle whose totals another table has.
 func (a *assembler) withoutOverlap(rows []countRecord) []countRecord {
 	if !slices.ContainsFunc(rows, func(c countRecord) bool { return c.row.input() != rows[0].row.input() }) {
 		return rows
 	}
-	isRepeat, differs := map[rowID]bool{}, map[int]bool{}
+	isRepeat, differs := a.findTwins(rows)
+	isEvent, hasTotals := func(c countRecord) bool { return a.reader.inputs[c.row.input()].isEvents }, map[uint32]bool{}
+	for _, c := range rows {
+		hasTotals[c.vehicle] = hasTotals[c.vehicle] || !isEvent(c)
+	}
+	return slices.DeleteFunc(rows, func(c countRecord) bool {
+		goes := isRepeat[c.row] && !differs[c.row.input()] || isEvent(c) && hasTotals[c.vehicle]
+		if goes {
+			a.noteRepeat(c.row, c.day)
+		}
+		return goes
+	})
+}
+
+// findTwins returns the rows that an earlier file has too, and the inputs that differ from an earlier one at some call.
+func (a *assembler) findTwins(rows []countRecord) (isRepeat map[rowID]bool, differs map[int]bool) {
+	isRepeat, differs = map[rowID]bool{}, map[int]bool{}
 	for call := range stretches(rows, sameCall) {
 		for i, c := range call {
 			twins, rivals, own := 0, 0, 0
@@ -64,13 +81,7 @@ func (a *assembler) withoutOverlap(rows []countRecord) []countRecord {
 			}
 		}
 	}
-	return slices.DeleteFunc(rows, func(c countRecord) bool {
-		goes := isRepeat[c.row] && !differs[c.row.input()]
-		if goes {
-			a.noteRepeat(c.row, c.day)
-		}
-		return goes
-	})
+	return isRepeat, differs
 }
 
 func sameCall(x, y *countRecord) bool { return x.position == y.position }

@@ -85,11 +85,13 @@ func (n *network) scheduleOnClock(dates []transit.Date) clockSchedule {
 		for _, number := range n.feed.RunsOn(date) {
 			run := schedule.Runs[number]
 			own := schedule.Profiles[run.Profile]
-			shown := transit.Profile{Arrivals: clock.shownAfter(run.Start, own.Arrivals), Departures: clock.shownAfter(run.Start, own.Departures)}
-			if !shown.Equal(own) {
-				run.Profile, s.twins[date][number] = int32(len(schedule.Profiles)), int32(len(schedule.Runs))
-				schedule.Profiles, schedule.Runs = append(schedule.Profiles, shown), append(schedule.Runs, run)
+			first, last := run.Start+own.Arrivals[0], run.Start+own.Departures[len(own.Departures)-1]
+			if clock.shown(first) == first && clock.shown(last) == last {
+				continue
 			}
+			shown := transit.Profile{Arrivals: clock.shownAfter(run.Start, own.Arrivals), Departures: clock.shownAfter(run.Start, own.Departures)}
+			run.Profile, s.twins[date][number] = int32(len(schedule.Profiles)), int32(len(schedule.Runs))
+			schedule.Profiles, schedule.Runs = append(schedule.Profiles, shown), append(schedule.Runs, run)
 		}
 	}
 	return s

@@ -25,7 +25,9 @@ func (a *assembler) appendLeg(record *legRecord, run int32, boarding, alighting 
 	day := a.calendarDay(record.row, record.day, journey, boarding)
 	a.own(record.row, day)
 	a.legs = append(a.legs, transit.Leg{Journey: journey, Boarding: boarding, Alighting: alighting})
-	a.details = append(a.details, legDetail{record.extra, day})
+	if a.hasDetails() {
+		a.details = append(a.details, legDetail{record.extra, day})
+	}
 }
 
 // rematch searches again with the arrival known. It makes the ride anew from the match, which saves filing it.

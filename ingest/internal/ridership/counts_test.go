@@ -118,6 +118,12 @@ var countScenarios = []scenario{
 		rejected: map[reason]int64{unscheduledTrip: 1},
 	},
 	{
+		name: "events are not added to their own totals",
+		counts: slices.Concat(table(performedHeader, "2025-03-03,p1,slow", "2025-03-03,p2,fast"), table(visitsHeader, "2025-03-03,p1,1,10,A,2", "2025-03-03,p2,1,10,A"),
+			table("service_date,trip_id_performed,stop_id,event_type,event_count", "2025-03-03,p1,A,Passenger boarded,2", "2025-03-03,p2,A,Passenger boarded,4")),
+		want: []string{"3 slow@8:00 #1 +2 -0", "3 fast@8:02 #1 +4 -0"},
+	},
+	{
 		name:   "GTFS-ride's cancellations",
 		counts: table(rideHeader+",schedule_relationship", "20250303,slow,A,10,0,0,0,,,,1", "20250303,fast,A,10,0,2,0,,,,2", "20250303,later,A,10,0,0,0,,,,3"),
 		want:   []string{"3 later@8:30 #1 +0 -0"}, mentions: "passengers on a cancelled trip, which were not stored: 1",

@@ -24,7 +24,7 @@ type assembler struct {
 	countRecords sorter[countRecord]
 	trips        sorter[tripExtent]
 	legs         []transit.Leg // of trips, before they are put in order
-	details      []legDetail
+	details      []legDetail   // one for each of legs, in a build that has any
 	cells        []cell
 }
 

@@ -122,14 +122,11 @@ func (f *inputFinder) addFile(file *tabular.File, from origin) error {
 	}
 	kind := string(from.kind.stored())
 	anyRelevant := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return isRelevant(from.kind, t) })
-	anyTotals := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return t.Has(passengerFields...) })
 	for _, table := range tables {
 		switch {
 		case from.ride != nil && table.Header == nil:
 		case anyRelevant && !isRelevant(from.kind, table):
 			f.options.Warnings.Count("tables left out because they hold no "+kind, table.Name)
-		case anyTotals && table.Has(eventType) && !table.Has(passengerFields...):
-			f.options.Warnings.Count("tables of passenger events left out, as a table beside them has their totals", table.Name)
 		case f.seen[kind+table.Identity]:
 			f.options.Warnings.Count("tables named twice and read once", table.Name)
 		default:
@@ -150,7 +147,8 @@ func isRelevant(kind inputKind, t *tabular.Table) bool {
 		return t.Has(boardingFields.all()...) || t.Has(alightingFields.all()...) || t.Has(boardingTime, riderTripID)
 	}
 	// TIDES's locations and fare transactions name trips too, but each has the time of an event and no type.
-	return t.Has(passengerFields...) || t.Has(eventType) || t.Has(tripIDScheduled, tripIDPerformed) && !t.Has(eventTimestamp, tripStopSequence, stopID)
+	return t.Has(passengerFields...) || t.Has(eventType) && t.Has(tripStopSequence, stopID) ||
+		t.Has(tripIDScheduled, tripIDPerformed) && !t.Has(eventTimestamp, tripStopSequence, stopID)
 }
 
 // addPerformedBeside finds trips_performed next to a TIDES table that was given without it.

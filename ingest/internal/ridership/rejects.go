@@ -97,7 +97,7 @@ func (w *rejectsWriter) visit(in *input, row *tabular.Row, columns []int) (err e
 	record := make([]string, len(w.header))
 	record[0], record[1], record[2] = in.Name, strconv.FormatInt(row.Line, 10), reasonTexts[w.pending[0].reason()]
 	if w.pending[0].reason() == formulaFailed && row.Failure != nil {
-		record[2] = row.Failure.Error()
+		record[2] = "failure of " + row.Failure.Error()
 	}
 	w.pending = w.pending[1:]
 	for i, cell := range row.Cells() {

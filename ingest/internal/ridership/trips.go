@@ -24,7 +24,7 @@ func (a *assembler) addTrips() (err error) {
 	a.legRecords.items = withoutRepeatedInputs(a, a.legRecords.items, func(l *legRecord) (rowID, bool) { return l.row, !wasRejected(*l) })
 	width := max(1, bits.Len(uint(len(a.legRecords.items)))-1)
 	records := a.legRecords.sort(1<<width, func(l *legRecord) int { return int(l.keyLow >> (64 - width)) }, compareKeys)
-	a.legs, a.details, a.trips.items = a.legs[:0], a.details[:0], a.trips.items[:0]
+	a.legs, a.details, a.trips.items = slices.Grow(a.legs[:0], len(records)), a.details[:0], a.trips.items[:0]
 	for len(records) > 0 {
 		first, length := &records[0], 1
 		for first.grouping != alone && length < len(records) && records[length].key() == first.key() && records[length].grouping == first.grouping {

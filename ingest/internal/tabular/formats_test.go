@@ -68,14 +68,17 @@ func TestParquetTypesBecomeText(t *testing.T) {
 		Wide    [2]byte          `parquet:"wide,decimal(1:4)"`
 		Flag    bool             `parquet:"flag"`
 		Hash    [2]byte          `parquet:"hash"`
+		ID      [16]byte         `parquet:"id,uuid"`
+		Large   uint64           `parquet:"large"`
 	}
 	tap := time.Date(2025, 3, 1, 8, 5, 0, 0, time.UTC)
 	content := writeParquet(t, row{
 		Name: "a \"b\", c", UTC: tap, Local: tap.UnixMilli(), Clock: 29_100_000, Spark: deprecated.Int96{2e9, 0, 2460736},
-		Decimal: 250, Wide: [2]byte{0xff, 0xe2}, Flag: true, Hash: [2]byte{0xab, 0},
+		Decimal: 250, Wide: [2]byte{0xff, 0xe2}, Flag: true, Hash: [2]byte{0xab, 0}, ID: [16]byte{0: 0xab, 15: 1}, Large: 1 << 63,
 	})
 	want := []string{
 		"a \"b\", c", "", "2025-03-01T08:05:00Z", "2025-03-01T08:05:00", "08:05:00", "2025-03-01T00:00:02Z", "2.50", "-3.0", "true", "ab00",
+		"ab000000-0000-0000-0000-000000000001", "9223372036854775808",
 	}
 	var got []string
 	err := withTables(testfeed.WriteFile(t, "a.parquet", content), Options{}, testSchema, func(table *Table) error {

@@ -37,6 +37,16 @@ var (
 		"2025-03-01 08:05:00 UTC":       {Seconds: 29100, Date: march1, HasDate: true, HasOffset: true},
 		"2025-03-01 08:05:00-05":        {Seconds: 29100, Date: march1, Offset: -18000, HasDate: true, HasOffset: true},
 		"2025-03-01T08:05:00.123+05:30": {Seconds: 29100, Date: march1, Offset: 19800, HasDate: true, HasOffset: true},
+		"20250301080500":                {Seconds: 29100, Date: march1, HasDate: true},
+		"202503010805":                  {Seconds: 29100, Date: march1, HasDate: true},
+		"20250301T080500Z":              {Seconds: 29100, Date: march1, HasDate: true, HasOffset: true},
+		"01-MAR-25 08.05.00.000000 PM":  {Seconds: 72300, Date: march1, HasDate: true},
+		"01-MAR-25 08.05.00 AM +01:00":  {Seconds: 29100, Date: march1, Offset: 3600, HasDate: true, HasOffset: true},
+		"2025-03-01-08.05.00.000000":    {Seconds: 29100, Date: march1, HasDate: true},
+		"08.05.00 PM":                   {Seconds: 72300},
+		"1740816300":                    {Seconds: 29100, Date: march1, HasDate: true, HasOffset: true},
+		"1740816300.5":                  {Seconds: 29100, Date: march1, HasDate: true, HasOffset: true},
+		"1740816300250":                 {Seconds: 29100, Date: march1, HasDate: true, HasOffset: true},
 		"2025-03-01T08:05:00 +0100":     {Seconds: 29100, Date: march1, Offset: 3600, HasDate: true, HasOffset: true},
 	}
 )
