@@ -281,3 +281,52 @@ func TestAttributesThatAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Taps fall on both sides of midnight from their departures, and many trips are alike but for that.
+func TestNightlyBuildsAndCorrectionsGiveWhatOneBuildDoes(t *testing.T) {
+	random, feed := rand.New(rand.NewPCG(5, 6)), testfeed.Feed(nil).Write(t)
+	export := func(day int) string {
+		text := "rider_trip_id,route_id,boarding_stop_id,alighting_stop_id,boarding_time,fare\n"
+		for trip := range 30 {
+			rides := [][]string{{"N,A,B,%s 23:55"}, {"N,A,B,%s 00:03"}, {"N,D,A,%s 23:58"}, {"N,D,A,%s 00:01"}, {"N,A,B,%s 00:02", "N,B,C,%s 00:29"}, {"R1,A,C,%s 08:00"}}
+			for _, ride := range rides[random.IntN(len(rides))] {
+				text += fmt.Sprintf("%d-%d,"+ride+",%d\n", day, trip, fmt.Sprint("2025-03-0", day), random.IntN(2))
+			}
+		}
+		return testfeed.WriteFile(t, "taps.csv", text)
+	}
+	build := func(store string, replace bool, files ...string) {
+		mustBuild(t, store, Options{GTFS: []string{feed}, Legs: files, Attributes: []Attribute{{Name: "fare"}}, Index: index.Options{Replace: replace}})
+	}
+	nightly, atOnce, files := filepath.Join(t.TempDir(), "store"), filepath.Join(t.TempDir(), "store"), []string{export(4), export(5), export(6)}
+	for _, i := range []int{0, 2, 1} {
+		build(nightly, false, files[i])
+	}
+	for _, i := range []int{1, 0, 1} {
+		files[i] = export(4 + i)
+		build(nightly, true, files[i])
+	}
+	build(atOnce, false, files...)
+	if got, want := tripsOf(t, nightly), tripsOf(t, atOnce); !slices.Equal(got, want) || len(want) != 90 {
+		t.Errorf("nightly builds gave\n%v\nand one build\n%v", got, want)
+	}
+}
+
+func tripsOf(t *testing.T, store string) (trips []string) {
+	snapshot := snapshotOf(t, store)
+	for _, date := range snapshot.Dates() {
+		_, day, err := snapshot.Day(date)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, end := range day.TripEnds {
+			text, fares := fmt.Sprint(date, day.Trip(i)), day.Attributes[0]
+			for _, code := range fares.Codes[int(end)-len(day.Trip(i)) : end] {
+				text += fares.Values[code-1]
+			}
+			trips = append(trips, text)
+		}
+	}
+	slices.Sort(trips)
+	return trips
+}

@@ -111,10 +111,10 @@ func TestMatchingAgreesWithBruteForce(t *testing.T) {
 		for _, legs := range trips {
 			slices.SortStableFunc(legs, func(a, b plainLeg) int { return a.tap - b.tap })
 			var rides []string
-			ride, arrived := "", 0
+			arrived := 0
 			for _, l := range legs {
-				ride, arrived = l.bruteForce(feed, arrived)
-				rides = append(rides, ride)
+				ride, arrives := l.bruteForce(feed, arrived)
+				rides, arrived = append(rides, ride), arrives
 			}
 			if slices.Contains(rides, "") {
 				rejected += int64(len(legs))

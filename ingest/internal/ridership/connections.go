@@ -53,7 +53,7 @@ func (a *assembler) rematch(record *legRecord, arrival int32) {
 		r.trip, r.route = none, line.Route
 	}
 	a.start(r)
-	a.best, a.notBefore, a.search.isThrough = noMatch, arrival, record.flags&isThrough != 0
+	a.best, a.notBefore, a.isThrough = noMatch, arrival, record.flags&isThrough != 0
 	if a.on(a.service, moment{a.date.Date, record.seconds}) != accepted || !a.best.found() {
 		return
 	}

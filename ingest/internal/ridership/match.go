@@ -37,7 +37,7 @@ func (r *Reader) newMatcher() matcher {
 func (m *matcher) serviceOn(date transit.Date) *datedService {
 	service := m.dates[date]
 	if service == nil && m.network.dates.covers(date) {
-		service = &datedService{m.network.serviceDay(date), clockOn(date, m.zone, m.times.high)}
+		service = &datedService{m.serviceDay(date), clockOn(date, m.zone, m.times.high)}
 		m.dates[date] = service
 	}
 	return service

@@ -95,7 +95,7 @@ func (w *worker) checkDate(s *stamp, timeField tabular.Field) {
 	// With a feed of another period every id may be unknown, and this is the cause to report.
 	if dates := w.network.dates; s.isServiceDate && !dates.covers(s.date) {
 		w.fail(outsideCalendar, serviceDate)
-	} else if s.date < dates.first-1 || s.date > dates.last+1+transit.Date(w.network.times.high/secondsPerDay) {
+	} else if s.date < dates.first-1 || s.date > dates.last+1+transit.Date(w.times.high/secondsPerDay) {
 		w.fail(outsideCalendar, timeField)
 	}
 }
