@@ -24,7 +24,7 @@ import (
 type plainLeg struct {
 	Rider string `parquet:"rider_trip_id"`
 	Date  string `parquet:"service_date"`
-	Trip  string `parquet:"trip_id"`
+	Trip  string `parquet:"trip_id,dict"`
 	From  string `parquet:"boarding_stop_id"`
 	To    string `parquet:"alighting_stop_id"`
 }

@@ -69,6 +69,28 @@ func TestTypedNumbersAreNotAmbiguous(t *testing.T) {
 	}
 }
 
+func TestADamagedParquetDictionaryIsFound(t *testing.T) {
+	type row struct {
+		Stop string `parquet:"stop_name,dict"`
+	}
+	damaged := strings.Replace(writeParquet(t, row{"Harbour"}), "Harbour", "Harbous", 1)
+	if got, err := readTyped(testfeed.WriteFile(t, "a", damaged), Options{}); err == nil || !strings.Contains(err.Error(), "damaged in its column stop_name") {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAZipMemberWithADamagedNameIsNotPassedOver(t *testing.T) {
+	whole := testfeed.Files{"a.csv": cleanText, "b.csv": cleanText}.Zip(t, "")
+	const nameLength = 18 // bytes before the name in the directory
+	for _, at := range []int{strings.LastIndex(whole, "b.csv") + 2, strings.LastIndex(whole, "b.csv") - nameLength} {
+		damaged := []byte(whole)
+		damaged[at] ^= 1
+		if got, err := readTyped(testfeed.WriteFile(t, "a", string(damaged)), Options{}); err == nil || !strings.Contains(err.Error(), "zip is damaged") {
+			t.Errorf("byte %d: got %q, %v", at, got, err)
+		}
+	}
+}
+
 func TestAwkwardRows(t *testing.T) {
 	for text, want := range map[string]string{
 		"\"Gare \"Nord\" 2\",1\n\"Gare \"Sud\"\",2\n\"Pier 5\"\",3\n\"Zoo\",4": `Gare "Nord" 2 1|Gare "Sud" 2|Pier 5" 3|Zoo 4`,

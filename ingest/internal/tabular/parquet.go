@@ -8,7 +8,6 @@ import (
 	"io"
 	"math"
 	"math/big"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -38,6 +37,9 @@ func (f *File) parquetTable(ctx context.Context) (table *Table, err error) {
 	if err := checkFooter(file); err != nil {
 		return nil, err
 	}
+	if err := checkPages(file, content, f.limit); err != nil {
+		return nil, err
+	}
 	types, err := arrowTypes(file)
 	if err != nil {
 		return nil, fmt.Errorf("the file is damaged: its Arrow schema: %w", err)
@@ -51,25 +53,6 @@ func (f *File) parquetTable(ctx context.Context) (table *Table, err error) {
 	}
 	return table, nil
 }
-
-// checkFooter compares what a Parquet file's footer says twice, as no checksum covers it.
-func checkFooter(file *parquet.File) error {
-	rows, columns := int64(0), file.Schema().Columns()
-	for _, group := range file.Metadata().RowGroups {
-		rows += group.NumRows
-		if !slices.EqualFunc(group.Columns, columns, func(chunk parquetformat.ColumnChunk, path []string) bool {
-			return slices.Equal(chunk.MetaData.PathInSchema, path)
-		}) {
-			return errors.New("the file is damaged: its columns are not those of its schema")
-		}
-	}
-	if rows != file.NumRows() {
-		return errRowCount
-	}
-	return nil
-}
-
-var errRowCount = errors.New("the file is damaged: it does not have as many rows as it says")
 
 func convertParquet(file *parquet.File, types map[string]arrowType) *converted {
 	var header []byte

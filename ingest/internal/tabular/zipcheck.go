@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 )
 
 const localHeaderBytes = 30
@@ -23,24 +24,42 @@ func checkDirectory(archive *zip.Reader, content io.ReaderAt) error {
 		}
 		firstData = min(firstData, data)
 		// The member's own header has its name again, and then extra fields that are nearly always short.
-		if !precedes(content, data, entry.Name, 256) && !precedes(content, data, entry.Name, math.MaxUint16) {
+		if !hasHeader(content, data, entry.Name, 256) && !hasHeader(content, data, entry.Name, math.MaxUint16) {
 			return fmt.Errorf("the zip is damaged: its directory lists %q, which is not the name of that member", entry.Name)
 		}
 	}
 	var header [localHeaderBytes]byte
-	if _, err := content.ReadAt(header[:], 0); err != nil || !bytes.HasPrefix(header[:], []byte("PK\x03\x04")) {
-		return nil //nolint:nilerr // an empty zip, or one with a program before it
+	if _, err := content.ReadAt(header[:], 0); err != nil && !errors.Is(err, io.EOF) {
+		return err
 	}
-	if firstData != localHeaderBytes+int64(binary.LittleEndian.Uint16(header[26:]))+int64(binary.LittleEndian.Uint16(header[28:])) {
+	// A zip may also be empty, or have a program before it.
+	if _, length := headerLengths(header[:]); length > 0 && int64(length) != firstData {
 		return errors.New("the zip is damaged or cut short: its directory does not list its first member")
 	}
 	return nil
 }
 
-// precedes reports whether a name ends at most some bytes before an offset. Zips differ in which slash they use where.
-func precedes(content io.ReaderAt, offset int64, name string, within int) bool {
-	window := make([]byte, min(offset, int64(len(name)+within)))
-	_, err := content.ReadAt(window, offset-int64(len(window)))
-	forward := func(text []byte) []byte { return bytes.ReplaceAll(text, []byte{'\\'}, []byte{'/'}) }
-	return err == nil && bytes.Contains(forward(window), forward([]byte(name)))
+// hasHeader reports whether a member's own header, with at most some bytes of extra fields, ends at an offset and has
+// a name. Zips differ in which slash they use where.
+func hasHeader(content io.ReaderAt, offset int64, name string, extra int) bool {
+	window := make([]byte, min(offset, int64(localHeaderBytes+len(name)+extra)))
+	if _, err := content.ReadAt(window, offset-int64(len(window))); err != nil {
+		return false
+	}
+	forward := strings.NewReplacer(`\`, "/").Replace
+	for ; len(window) >= localHeaderBytes; window = window[1:] {
+		if nameBytes, length := headerLengths(window); length == len(window) {
+			return forward(string(window[localHeaderBytes:][:nameBytes])) == forward(name)
+		}
+	}
+	return false
+}
+
+// headerLengths returns those of the name and of the whole of a member's header, or zeros if the bytes begin with none.
+func headerLengths(header []byte) (name, whole int) {
+	if !bytes.HasPrefix(header, []byte("PK\x03\x04")) {
+		return 0, 0
+	}
+	name = int(binary.LittleEndian.Uint16(header[26:]))
+	return name, localHeaderBytes + name + int(binary.LittleEndian.Uint16(header[28:]))
 }
