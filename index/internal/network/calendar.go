@@ -109,7 +109,10 @@ func (n *Network) measureDays() (earliest, latest []int32) {
 		for day := range n.DayCount() {
 			if runs := n.Timetable(line, day); len(runs) > 0 {
 				first, last := int64(n.runStarts[runs[0]])+soonest, int64(n.runStarts[runs[len(runs)-1]])+longest
-				earliest[day] = min(earliest[day], int32(max(first, 0)))
+				if first < 0 {
+					first = n.beforeMidnight(line, runs)
+				}
+				earliest[day] = min(earliest[day], int32(first))
 				latest[day] = max(latest[day], int32(min(last, n.times.Last, math.MaxInt32)))
 			}
 		}
@@ -118,6 +121,16 @@ func (n *Network) measureDays() (earliest, latest []int32) {
 		earliest[day] = min(earliest[day], latest[day])
 	}
 	return earliest, latest
+}
+
+// beforeMidnight returns the earliest departure of some of a line's runs, or 0 if none is negative.
+func (n *Network) beforeMidnight(line int, runs []int32) (earliest int64) {
+	for _, run := range runs {
+		for position := range n.Stops(line) {
+			earliest = min(earliest, n.Departure(int(run), position))
+		}
+	}
+	return earliest
 }
 
 // countJourneys derives the fields of the same names from the first rows.

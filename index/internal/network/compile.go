@@ -67,6 +67,9 @@ func checkSource(source *transit.Schedule) error {
 	return nil
 }
 
+// earliestDeparture is how long before its midnight a date can begin, when the clocks go forward.
+const earliestDeparture = 3 * secondsPerHour
+
 func checkRun(source *transit.Schedule, run transit.Run) error {
 	if !inRange([]int32{run.Line}, len(source.Lines)) || !inRange([]int32{run.Profile}, len(source.Profiles)) {
 		return errors.New("has a line or times that the schedule lacks")
@@ -76,7 +79,7 @@ func checkRun(source *transit.Schedule, run transit.Run) error {
 		return errors.New("does not have a time for each stop")
 	}
 	start := int64(run.Start)
-	if start+int64(slices.Min(profile.Departures)) < 0 || start+int64(slices.Max(profile.Departures)) > math.MaxInt32 {
+	if start < 0 || start+int64(slices.Min(profile.Departures)) < -earliestDeparture || start+int64(slices.Max(profile.Departures)) > math.MaxInt32 {
 		return errors.New("departs before its service date or too long after it")
 	}
 	return nil

@@ -97,7 +97,7 @@ func (f *Filter) selectDays(dates scan.Set) {
 	}
 	first, last := f.departures[0].First-n.times.Last, f.departures[len(f.departures)-1].Last
 	anyPartial := false
-	for _, days := range n.Days(dates.Intersect(scan.Between(first/secondsPerDay-1, last/secondsPerDay))) {
+	for _, days := range n.Days(dates.Intersect(scan.Between(first/secondsPerDay-1, (last+earliestDeparture)/secondsPerDay))) {
 		for day := days.Start; day < days.End; day++ {
 			from, to := n.Midnight(day)+int64(n.dayStarts[day]), n.Midnight(day)+int64(n.dayEnds[day])
 			if f.departures.Overlaps(from, to) {

@@ -106,7 +106,7 @@ func (s *Schedule) searchTimes(dst []Span, runs []int32, i, slot, position int, 
 	for i < len(runs) {
 		start := int64(s.runStarts[runs[i]])
 		if window.Last < start+soonest {
-			if window = allowed.from(max(start+soonest, 0)); window.First > window.Last {
+			if window = allowed.from(max(start+soonest, -earliestDeparture)); window.First > window.Last {
 				break
 			}
 		}

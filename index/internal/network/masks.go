@@ -24,7 +24,7 @@ func (f *Filter) DayMasks(masks []uint64, line, day int, positions []int32) {
 		for lane, run := range runs[word*64 : min(word*64+64, len(runs))] {
 			start := int64(n.runStarts[run])
 			if window.Last < start+soonest && window != emptyRange {
-				window = allowed.from(max(start+soonest, 0))
+				window = allowed.from(max(start+soonest, -earliestDeparture))
 			}
 			switch {
 			case window == emptyRange || start+latest < window.First:

@@ -90,7 +90,8 @@ func (s *Schedule) SlotStop(slot int) int { return int(s.lineStops.items[slot]) 
 // Trip returns the code of a run's gtfs_trip_id.
 func (s *Schedule) Trip(run int) int { return int(s.runTrips[run]) }
 
-// Departure returns when a run leaves a position, in seconds from the start of the service date. It is never negative.
+// Departure returns when a run leaves a position, in seconds from the start of the service date.
+// It is negative only for the first journeys of a date on which the clocks go forward.
 func (s *Schedule) Departure(run, position int) int64 {
 	return int64(s.runStarts[run]) + int64(s.departures.Get(int(s.runProfiles[run])+position))
 }

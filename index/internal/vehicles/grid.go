@@ -71,9 +71,10 @@ var singleStep = axis{step: 1, count: 1}
 func (a axis) at(i int) int64        { return a.first + int64(i)*a.step }
 func (a axis) index(value int64) int { return int((value - a.first) / a.step) }
 
-// axisOver returns the steps, at multiples of their size, that cover a range. Only steps of 1 may go below zero.
+// axisOver returns the steps, at multiples of their size, that cover a range.
 func axisOver(r scan.Range, step int64) axis {
-	return axis{r.First / step * step, step, int(r.Last/step - r.First/step + 1)}
+	first := r.First - (r.First%step+step)%step
+	return axis{first, step, int((r.Last-first)/step + 1)}
 }
 
 // maxGridWords bounds a worker's memory.
@@ -175,15 +176,16 @@ func (x *Index) timesOf(days network.Span) scan.Range {
 
 // clock finds the step of a grid's time axis for a departure. It multiplies, as division would be most of its work.
 type clock struct {
-	first, wrapFrom int64
-	reciprocal      uint64 // 2^63 / step, rounded up, which is exact for 31 bits
-	stride          int
+	first      int64
+	wrapAbove  uint64 // compared unsigned, so that times before midnight wrap too
+	reciprocal uint64 // 2^63 / step, rounded up, which is exact for 31 bits
+	stride     int
 }
 
 func (g *grid) clock() clock {
-	c := clock{g.times.first, secondsPerDay, (1<<63-1)/uint64(g.times.step) + 1, g.values.count}
+	c := clock{g.times.first, secondsPerDay - 1, (1<<63-1)/uint64(g.times.step) + 1, g.values.count}
 	if g.shape.keys.Has(scan.DepartureTime) {
-		c.wrapFrom = math.MaxInt64
+		c.wrapAbove = math.MaxUint64
 	}
 	if g.times.count == 1 {
 		c.stride = 0
@@ -193,7 +195,7 @@ func (g *grid) clock() clock {
 
 // offset returns how far into a slot's cells those of a time start. The time counts from its service date's midnight.
 func (c *clock) offset(seconds int64) int {
-	if seconds >= c.wrapFrom {
+	if uint64(seconds) > c.wrapAbove {
 		seconds = network.TimeOfDay(seconds)
 	}
 	step, _ := bits.Mul64(uint64(seconds-c.first)*2, c.reciprocal)

@@ -110,7 +110,7 @@ func (o *output) writeTimes(column []int64, key scan.Key) {
 	}
 	// A bucket divides a day, so the seconds say how far into one a time is, even before 1970.
 	for i := 0; key.Bucket > 1 && i < len(seconds); i++ {
-		column[i] -= int64(uint32(seconds[i]) % uint32(key.Bucket))
+		column[i] -= int64(uint32(seconds[i]+secondsPerDay) % uint32(key.Bucket))
 	}
 }
 

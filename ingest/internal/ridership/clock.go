@@ -100,7 +100,7 @@ func (n *network) scheduleOnClock(dates []transit.Date) clockSchedule {
 func (c *dateClock) shownAfter(start int32, offsets []int32) []int32 {
 	shown := make([]int32, len(offsets))
 	for i, offset := range offsets {
-		shown[i] = max(c.shown(start+offset), 0) - start // the index holds no time before its date's midnight
+		shown[i] = c.shown(start+offset) - start
 	}
 	return shown
 }

@@ -107,7 +107,7 @@ func (d serviceDay) journeys() []journey {
 		}
 		for position, stop := range d.schedule.StopIDs(line) {
 			arrival, departure := run.Start+profile.Arrivals[position], run.Start+profile.Departures[position]
-			j.calls = append(j.calls, call{stop, d.timestamp(arrival), d.timestamp(departure), int64(departure / 3600 % 24)})
+			j.calls = append(j.calls, call{stop, d.timestamp(arrival), d.timestamp(departure), int64((departure + 86400) / 3600 % 24)})
 		}
 		journeys[i] = j
 	}

@@ -107,6 +107,10 @@ func (s Shape) lengths(x *ttctr.Index) [axisCount]int {
 		lengths[DayAxis] = n.DayCount()
 	}
 	for day := 0; s.Seconds > 0 && day < n.DayCount(); day++ {
+		if n.DayTimes(day).First < 0 { // periods begin at midnight, so such a segment has no cube of them
+			lengths[PeriodAxis] = 0
+			break
+		}
 		lengths[PeriodAxis] = max(lengths[PeriodAxis], int(n.DayTimes(day).Last)/s.Seconds+1)
 	}
 	return lengths
