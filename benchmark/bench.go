@@ -77,6 +77,7 @@ func (b *bench) stopFrom(first int) error {
 type dataset struct {
 	dir    string
 	period simulate.Period
+	flags  []string   // of its build
 	built  *buildCost // in this run
 }
 

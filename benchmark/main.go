@@ -33,6 +33,7 @@ var parts = []part{
 	{"size", measureSize},
 	{"wide", measureWide},
 	{"queries", measureQueries},
+	{"attributes", measureAttributes},
 	{"points", measurePoints},
 	{"stream", measureStream},
 	{"scale", measureScale},

@@ -91,7 +91,7 @@ func (b *bench) build(d *dataset) error {
 	log.Printf("building %s", d.store())
 	var cost buildCost
 	began := time.Now()
-	p, err := b.start("build", d.store(), "--gtfs", d.feed(), "--legs", d.legs(), "--max-rejected", "0")
+	p, err := b.start(append([]string{"build", d.store(), "--gtfs", d.feed(), "--legs", d.legs(), "--max-rejected", "0"}, d.flags...)...)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"ridewire/catalog"
+	"ridewire/index"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/internal/testing/reference"
 	"ridewire/internal/testing/testcity"
@@ -19,6 +20,16 @@ func (p searchPath) Get(name string) (string, bool)            { return string(p
 func (searchPath) Set(_, value string, _ bool) (string, error) { return value, nil }
 func (p searchPath) All() []sqltype.Setting {
 	return []sqltype.Setting{{Name: "search_path", Value: string(p)}}
+}
+
+func TestNoAttributeCanHaveAColumnsName(t *testing.T) {
+	for _, table := range catalog.Tables() {
+		for _, column := range table.Columns {
+			if index.CheckAttributeName(column.Name) == nil {
+				t.Errorf("an attribute may be called %s, like a column of %s", column.Name, table.Name)
+			}
+		}
+	}
 }
 
 func TestDeclarationsMatchTheReference(t *testing.T) {

@@ -42,6 +42,42 @@ func rowsOf(table scan.Table, box ...scan.Condition) *scan.Query {
 	return &scan.Query{Table: table, Where: []scan.Box{box}, Keys: []scan.Key{{Column: scan.Stop}}}
 }
 
+func TestWholeRunsComeInOneBatchAndInOrder(t *testing.T) {
+	_, _, _, s := awkwardStore(t)
+	for table, columns := range map[scan.Table][]scan.Column{
+		scan.TripLegs:      {scan.LegNo, scan.TripNo},
+		scan.StopBoardings: {scan.StopPosition, scan.Line, scan.ServiceDate, scan.JourneyNo},
+		scan.JourneyLoad:   {scan.StopPosition, scan.Line, scan.ServiceDate, scan.JourneyNo},
+	} {
+		query := &scan.Query{Table: table, Where: []scan.Box{{}}, Whole: true}
+		for _, column := range columns {
+			query.Keys = append(query.Keys, scan.Key{Column: column})
+		}
+		for range 8 { // legs come from the index at first, and then from the cache
+			ended, rows := map[[3]int64]bool{}, int64(0)
+			check(t, s.Scan(t.Context(), query, nil, func(batch *scan.Batch) bool {
+				var run, last [3]int64
+				for i, place := range batch.Columns[0][:batch.Len] {
+					for k, column := range batch.Columns[1:] {
+						run[k] = column[i]
+					}
+					continues := i > 0 && run == last
+					if continues && place != batch.Columns[0][i-1]+1 || !continues && (place != 1 || ended[run]) {
+						t.Errorf("%s: row %d of the run %v is out of place", table, place, run)
+						return false
+					}
+					ended[run], last = true, run
+				}
+				rows += int64(batch.Len)
+				return true
+			}))
+			if rows != s.RowCount(table) {
+				t.Fatalf("%s gave %d of %d rows", table, rows, s.RowCount(table))
+			}
+		}
+	}
+}
+
 func TestSegmentsOutsideAQueryAreNotScanned(t *testing.T) {
 	_, _, s := smallSnapshot(t, Options{SegmentDays: 1})
 	saturday := int64(s.Dates()[2])

@@ -124,6 +124,7 @@ func (s *Snapshot) Release() {
 	for _, file := range s.attachments {
 		file.Close()
 	}
+	s.memos.Clear() // an idle session may still point to the snapshot
 }
 
 // Format returns the store's format, which is that of the last program to change it.

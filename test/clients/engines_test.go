@@ -15,6 +15,7 @@ import (
 
 	"ridewire/internal/simulate"
 	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testenv"
 	"ridewire/internal/testing/testserver"
 	"ridewire/internal/testing/teststore"
 	"ridewire/internal/transit"
@@ -66,8 +67,8 @@ func townWeek() (*transit.Schedule, []*transit.Day) {
 }
 
 func TestSparkExampleQueriesTwoServersAsOne(t *testing.T) {
-	interpreter, jar := installed(t, python), installed(t, "/usr/share/java/postgresql.jar")
-	installed(t, "venv/bin/spark-submit")
+	interpreter, jar := testenv.Python(t), testenv.Installed(t, "/usr/share/java/postgresql.jar")
+	testenv.Installed(t, "venv/bin/spark-submit")
 	schedule, days := townWeek()
 	servers := []loggedServer{serveLogged(t, schedule, days[:3]), serveLogged(t, schedule, days[3:])}
 	example, err := filepath.Abs("../../examples/spark/many_servers.py")

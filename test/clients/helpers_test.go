@@ -1,11 +1,9 @@
 package clients
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -51,19 +49,6 @@ func check(t *testing.T, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-// installed returns the path of a file, or ends the test. A relative one is in the folder of .ci/install-clients.
-func installed(t *testing.T, path string) string {
-	t.Helper()
-	if !filepath.IsAbs(path) {
-		cache := cmp.Or(os.Getenv("XDG_CACHE_HOME"), filepath.Join(os.Getenv("HOME"), ".cache"))
-		path = filepath.Join(cmp.Or(os.Getenv("RIDEWIRE_TOOLS"), filepath.Join(cache, "ridewire", "tools")), path)
-	}
-	if _, err := os.Stat(path); err != nil {
-		testenv.Missing(t, path)
-	}
-	return path
 }
 
 // run returns a program's output, and fails the test if the program does.

@@ -7,6 +7,7 @@ import (
 
 	"ridewire/internal/simulate"
 	"ridewire/internal/testing/pgtest"
+	"ridewire/internal/testing/testenv"
 )
 
 var drivers = map[string]string{"42.7.15": "postgresql-42.7.15.jar", "Debian": "/usr/share/java/postgresql.jar"}
@@ -21,7 +22,7 @@ func withEachDriver(t *testing.T, sources []string, test func(t *testing.T, java
 	run(t, "javac", append([]string{"-J-XX:TieredStopAtLevel=1", "-d", classes, "testdata/Checks.java"}, sources...)...)
 	for name, jar := range drivers {
 		t.Run(name, func(t *testing.T) {
-			options := []string{"-XX:TieredStopAtLevel=1", "-Duser.timezone=Europe/Madrid", "-cp", classes + ":" + installed(t, jar)}
+			options := []string{"-XX:TieredStopAtLevel=1", "-Duser.timezone=Europe/Madrid", "-cp", classes + ":" + testenv.Installed(t, jar)}
 			test(t, func(args ...string) string { return run(t, "java", append(options, args...)...) })
 		})
 	}

@@ -1,9 +1,11 @@
 package scantest
 
 import (
+	"slices"
 	"testing"
 
 	"ridewire/internal/scan"
+	"ridewire/internal/testing/testcity"
 )
 
 func TestAnswerFiltersGroupsAndKeepsTies(t *testing.T) {
@@ -17,5 +19,22 @@ func TestAnswerFiltersGroupsAndKeepsTies(t *testing.T) {
 	})
 	if want := [][]int64{{1, 5, 2}, {2, 5, 1}}; !Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// The index's tests ask about every column of these tables, so a column that a scan does not handle fails them.
+func TestTheReferenceHasEveryColumnOfEveryTable(t *testing.T) {
+	schedule, days := testcity.Awkward(1)
+	var trips []string
+	for _, run := range schedule.Runs {
+		trips = append(trips, run.GTFSTripID)
+	}
+	tables := Tables(schedule, days, &schedule.Network, trips)
+	for table := scan.Journeys; table < scan.TableLimit; table++ {
+		for column := range scan.Attribute(0) {
+			if table.Has(column) != slices.Contains(tables[table].Columns, column) {
+				t.Errorf("%s and its reference differ in column %d", table, column)
+			}
+		}
 	}
 }
