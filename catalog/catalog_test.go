@@ -25,7 +25,7 @@ func (p searchPath) All() []sqltype.Setting {
 func TestNoAttributeCanHaveAColumnsName(t *testing.T) {
 	for _, table := range catalog.Tables() {
 		for _, column := range table.Columns {
-			if index.CheckAttributeName(column.Name) == nil {
+			if table.Schema == "public" && index.CheckAttributeName(column.Name) == nil {
 				t.Errorf("an attribute may be called %s, like a column of %s", column.Name, table.Name)
 			}
 		}

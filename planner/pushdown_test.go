@@ -77,6 +77,14 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 		"percentile":     {sql: `SELECT percentile_cont(0.9) WITHIN GROUP (ORDER BY load), stddev(load) FROM journey_load`, maxRows: 200},
 		"correlated": {sql: `SELECT (SELECT sum(boardings) FROM stop_boardings b WHERE b.line_id = l.line_id AND b.stop_id = l.first_stop_id)
 			FROM lines l WHERE route_id = 'T1'`, maxRows: 16},
+		"ride times": {sql: `SELECT route_id, avg(arrival_time - departure_time), avg(extract(epoch FROM arrival_time - departure_time) / 60),
+			max(alighting_position - boarding_position) FROM trip_legs WHERE arrival_time - departure_time > interval '2 minutes' GROUP BY 1`, maxRows: 2 * routes},
+		"own districts": {sql: `SELECT district, sum(boardings) FROM stop_boardings
+			JOIN (SELECT stop_id, length(stop_name) % 3 AS district FROM stops) d USING (stop_id) GROUP BY 1`, maxRows: stops},
+		"distances": {sql: `SELECT service_date, round(sum(load * meters)) FROM journey_load JOIN line_segments USING (line_id, stop_position)
+			WHERE route_id = 'T1' GROUP BY 1`, maxRows: days * 2 * stops},
+		"both vehicle tables": {sql: `SELECT b.route_id, sum(boardings), max(load) FROM stop_boardings b
+			JOIN journey_load USING (line_id, service_date, journey_no, stop_position) GROUP BY 1`, maxRows: routes},
 		"limit":       {sql: `SELECT * FROM stop_boardings LIMIT 100`, maxRows: 100},
 		"latest rows": {sql: `SELECT departure_time FROM stop_boardings ORDER BY 1 DESC LIMIT 5`, maxRows: 500},
 	} {

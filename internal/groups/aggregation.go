@@ -61,6 +61,7 @@ func (a *Aggregation) NewWorker() *Worker {
 	w := idleWorkers.Get().(*Worker)
 	w.owner, w.mergeAt, w.writer.rows, w.paid = a, a.budget.mergeAt, 0, 0
 	w.reducer.Reset(a.layout)
+	w.reducer.timed = false
 	a.workers = append(a.workers, w)
 	return w
 }
@@ -68,7 +69,7 @@ func (a *Aggregation) NewWorker() *Worker {
 // NewPartialWorker adds a worker for a consumer that merges again. It holds few groups, and hands the rest on early.
 func (a *Aggregation) NewPartialWorker(early Rows) *Worker {
 	w := a.NewWorker()
-	w.partial = early
+	w.partial, w.reducer.timed = early, true
 	return w
 }
 

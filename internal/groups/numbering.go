@@ -97,7 +97,7 @@ type slot struct {
 const (
 	goldenRatio = 0x9e3779b97f4a7c15
 	// maxDenseBits is about where the array stops beating a hash table of the tuples that exist.
-	maxDenseBits = 21
+	maxDenseBits = 22
 	// denseCodesPerRow is how many places of the array can be cleared in the time that it saves on a row.
 	denseCodesPerRow = 32
 	// cachedSlots is the largest hash table that is expected to stay in the processor's cache.

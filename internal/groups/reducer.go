@@ -1,12 +1,18 @@
 package groups
 
+import "time"
+
 // A reducer merges rows in a table that stays in the processor's cache. When that is full it hands its groups on, as
 // parts of groups, and starts again. If a tableful has saved little, the next several pass through untouched, so
 // rows that are nearly all groups of their own cost almost nothing.
+//
+// What merging saves depends on what takes the groups. Where that does its work at once, both are timed.
 type reducer struct {
 	Table
 	rows    int // merged into the table
 	passing int // rows still to pass through
+	timed   bool
+	spent   time.Duration // on the rows in the table
 }
 
 const (
@@ -19,7 +25,7 @@ const (
 // Reset empties the reducer but keeps its memory.
 func (r *reducer) Reset(layout Layout) {
 	r.Table.Reset(layout)
-	r.rows, r.passing = 0, 0
+	r.rows, r.passing, r.spent = 0, 0, 0
 }
 
 // Add takes rows, and hands to overflow what the table has no room or no use for.
@@ -28,22 +34,35 @@ func (r *reducer) Add(columns [][]int64, rows int, overflow Rows) error {
 		r.passing -= rows
 		return overflow(columns, rows)
 	}
+	began := r.now()
 	r.Table.Add(columns, rows)
-	r.rows += rows
+	merged := r.now()
+	r.rows, r.spent = r.rows+rows, r.spent+merged.Sub(began)
 	if r.Count < hashedGroups || len(r.dense) > 0 && r.Count < denseGroups {
 		return nil
 	}
-	if r.rows < 2*r.Count {
-		r.passing = passedTables * hashedGroups
+	rows, groups, spent := r.rows, r.Count, r.spent
+	err := r.Flush(overflow)
+	saved := r.now().Sub(merged) * time.Duration(rows-groups) / time.Duration(groups)
+	if rows < 2*groups || saved < spent {
+		r.passing = passedTables * rows
 	}
-	return r.Flush(overflow)
+	return err
+}
+
+// now stands still unless the reducer is timed.
+func (r *reducer) now() (t time.Time) {
+	if r.timed {
+		return time.Now()
+	}
+	return t
 }
 
 // Flush hands on the groups, and empties the table.
 func (r *reducer) Flush(overflow Rows) error {
 	err := r.Each(overflow)
 	r.empty()
-	r.rows = 0
+	r.rows, r.spent = 0, 0
 	return err
 }
 

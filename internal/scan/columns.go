@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // Table is one of the tables that the index computes.
@@ -66,8 +67,10 @@ const (
 	TripNo            Column = 20
 	LegNo             Column = 21
 	Passengers        Column = 22
+	RideTime          Column = 23 // ArrivalTime less DepartureTime
+	StopsRidden       Column = 24 // AlightingPosition less StopPosition
 
-	firstAttribute Column = 23
+	firstAttribute Column = 25 // stores number their attributes from 0, so this may change
 
 	// ColumnCount is above every Column.
 	ColumnCount = firstAttribute + MaxAttributes
@@ -90,9 +93,10 @@ type Coding uint8
 
 // The codings of text are positions in a snapshot's sorted lists, so codes order as their texts do.
 const (
-	Number  Coding = iota + 1
-	Days           // since 1970-01-01
-	Seconds        // since 1970-01-01 00:00
+	Number   Coding = iota + 1
+	Days            // since 1970-01-01
+	Seconds         // since 1970-01-01 00:00
+	Duration        // in seconds
 	StopID
 	RouteID
 	LineID
@@ -101,7 +105,7 @@ const (
 )
 
 // IsText reports whether codes are positions in a sorted list of texts.
-func (c Coding) IsText() bool { return c != Number && c != Days && c != Seconds }
+func (c Coding) IsText() bool { return !slices.Contains([]Coding{Number, Days, Seconds, Duration}, c) }
 
 // names has a column's SQL name in each table that has it.
 type names [TableLimit]string
@@ -155,6 +159,8 @@ var columnFacts = withAttributes([ColumnCount]facts{
 	TripNo:            {coding: Number, names: names{TripLegs: "trip_no"}},
 	LegNo:             {coding: Number, names: names{TripLegs: "leg_no"}},
 	Passengers:        {coding: Number, names: names{}.inTrips("", "trips", "transfers")},
+	RideTime:          {coding: Duration, names: names{TripLegs: hidden}},
+	StopsRidden:       {coding: Number, names: names{TripLegs: hidden}},
 })
 
 // withAttributes adds the attributes' columns, which each store names for itself.
@@ -191,7 +197,7 @@ const Attributes Columns = (1<<MaxAttributes - 1) << firstAttribute
 // JourneyKeys name a journey, and OfJourney are the same for all its calls.
 const (
 	JourneyKeys Columns = 1<<Line | 1<<ServiceDate | 1<<JourneyNo
-	OfJourney = JourneyKeys | 1<<Route | 1<<Direction | 1<<GTFSTrip
+	OfJourney           = JourneyKeys | 1<<Route | 1<<Direction | 1<<GTFSTrip
 )
 
 // This stops compiling when there are more columns than a set has bits.

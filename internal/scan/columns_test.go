@@ -11,7 +11,7 @@ func TestStoredNumbersNeverChange(t *testing.T) {
 	for i, column := range []Column{
 		ServiceDate, Route, Direction, Line, JourneyNo, GTFSTrip, StopPosition, Stop, DepartureTime, DepartureHour, TimeOfDay,
 		NextStop, Boardings, Alightings, Load, AlightingStop, AlightingLine, AlightingRoute, AlightingPosition, ArrivalTime,
-		TripNo, LegNo, Passengers, Attribute(0),
+		TripNo, LegNo, Passengers, RideTime, StopsRidden,
 	} {
 		if int(column) != i {
 			t.Errorf("the column that stores know as %d is now %d", i, column)

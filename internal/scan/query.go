@@ -66,7 +66,7 @@ type Representatives struct {
 // Measure aggregates a column over a group's table rows.
 type Measure struct {
 	Function Function
-	Column   Column // Boardings, Alightings, Load or Passengers; for Min and Max, DepartureTime too
+	Column   Column // Boardings, Alightings, Load, Passengers, RideTime or StopsRidden; for Min and Max, DepartureTime too
 }
 
 // Function is a way to aggregate.

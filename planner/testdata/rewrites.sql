@@ -205,3 +205,18 @@ SELECT * FROM (SELECT line_id, grouping(line_id) g, sum(journey_no) n FROM journ
 
 -- grouping sets computed for a subquery
 SELECT line_id, grouping(line_id), sum(journey_no) FROM journeys j WHERE journey_no < 9 GROUP BY ROLLUP (1) HAVING EXISTS (SELECT FROM journey_load l WHERE l.line_id = j.line_id)
+
+-- ride times in conditions and keys, beside the columns that make them
+SELECT extract(epoch FROM arrival_time - departure_time) / 60, alighting_position - boarding_position, count(*), min(arrival_time) FROM trip_legs WHERE arrival_time - departure_time NOT BETWEEN interval '0' AND interval '4 minutes' OR alighting_position - boarding_position = 3 GROUP BY 1, 2
+
+-- ride times as measures
+SELECT route_id, sum(arrival_time - departure_time), avg(arrival_time - departure_time), max(arrival_time - departure_time), min(alighting_position - boarding_position), avg(alighting_position - boarding_position), sum(extract(epoch FROM arrival_time - departure_time)), avg(extract(epoch FROM arrival_time - departure_time) / 60), sum(date_part('epoch', arrival_time - departure_time)) FILTER (WHERE leg_no = 1) FROM trip_legs GROUP BY 1
+
+-- ride times of no legs
+SELECT sum(arrival_time - departure_time), max(arrival_time - departure_time), avg(extract(epoch FROM arrival_time - departure_time)) FROM trip_legs WHERE extract(epoch FROM arrival_time - departure_time) = 0.5
+
+-- ride times of two reads
+SELECT a.arrival_time - a.departure_time, b.arrival_time - b.departure_time, b.arrival_time - a.departure_time, extract(epoch FROM a.arrival_time - a.departure_time)::text FROM trip_legs a LEFT JOIN trip_legs b ON b.trip_no = a.trip_no AND b.leg_no > a.leg_no AND b.alighting_position - b.boarding_position > 1
+
+-- ride times under a window
+SELECT ride, sum(total) FROM (SELECT arrival_time - departure_time AS ride, sum(alighting_position - boarding_position) OVER (PARTITION BY trip_no) AS total FROM trip_legs) t WHERE ride > interval '1 day' OR ride < interval '10 minutes' GROUP BY 1

@@ -1,6 +1,8 @@
 package network
 
 import (
+	"math"
+
 	"strings"
 
 	"ridewire/index/internal/succinct/pack"
@@ -128,6 +130,10 @@ func (s *Schedule) bounds(column scan.Column) scan.Range {
 		return codes(s.TripCount())
 	case scan.StopPosition, scan.AlightingPosition:
 		return scan.Range{First: 1, Last: int64(s.longestLine)}
+	case scan.StopsRidden:
+		return scan.Range{First: 1, Last: int64(s.longestLine) - 1}
+	case scan.RideTime:
+		return s.rideBounds()
 	case scan.DepartureHour:
 		return codes(24)
 	case scan.TimeOfDay:
@@ -137,6 +143,20 @@ func (s *Schedule) bounds(column scan.Column) scan.Range {
 	default:
 		return emptyRange
 	}
+}
+
+// rideBounds covers the time from any departure to the arrival at a later position. A feed's times may run backwards.
+func (s *Schedule) rideBounds() scan.Range {
+	var shortest, longest int64
+	for line := range s.LineCount() {
+		soonest, latest := int64(math.MaxInt32), int64(math.MinInt32)
+		for slot := s.FirstSlot(line); slot < s.FirstSlot(line+1); slot++ {
+			shortest, longest = min(shortest, int64(s.soonest[slot])-latest), max(longest, int64(s.latest[slot])-soonest)
+			soonest, latest = min(soonest, int64(s.soonest[slot])), max(latest, int64(s.latest[slot]))
+		}
+	}
+	leastDwell, mostDwell := s.dwells.Bounds()
+	return scan.Range{First: shortest - int64(mostDwell), Last: longest - int64(leastDwell)}
 }
 
 func (s *Schedule) directionBounds() scan.Range {

@@ -71,7 +71,7 @@ func (t *Table) randomSet(random *rand.Rand, column scan.Column) (set scan.Set) 
 func (t *Table) addMeasures(random *rand.Rand, q *scan.Query) {
 	count := scan.Measure{Function: scan.Count}
 	choices := []scan.Measure{count, count, count, {Function: Pick(random, scan.Min, scan.Max), Column: scan.DepartureTime}}
-	for _, column := range []scan.Column{scan.Boardings, scan.Alightings, scan.Load, scan.Passengers} {
+	for _, column := range []scan.Column{scan.Boardings, scan.Alightings, scan.Load, scan.Passengers, scan.RideTime, scan.StopsRidden} {
 		for _, function := range []scan.Function{scan.Sum, scan.Sum, scan.Sum, scan.Sum, scan.Sum, scan.Min, scan.Max} {
 			if slices.Contains(t.Columns, column) {
 				choices = append(choices, scan.Measure{Function: function, Column: column})

@@ -64,8 +64,15 @@ func (c codes) table(table scan.Table, source reference.Table) *Table {
 			t.Rows[i][column] = c.value(column.Coding(), values[k])
 		}
 		t.Rows[i][scan.TimeOfDay] = t.Rows[i][scan.DepartureTime] % secondsPerDay
+		if row := &t.Rows[i]; table == scan.TripLegs {
+			row[scan.RideTime], row[scan.StopsRidden] = row[scan.ArrivalTime]-row[scan.DepartureTime], row[scan.AlightingPosition]-row[scan.StopPosition]
+			row[scan.DepartureHour] = row[scan.TimeOfDay] / 3600
+		}
 	}
 	t.Columns = append(t.Columns, scan.TimeOfDay)
+	if table == scan.TripLegs {
+		t.Columns = append(t.Columns, scan.RideTime, scan.StopsRidden, scan.DepartureHour)
+	}
 	return t
 }
 

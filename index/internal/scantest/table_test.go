@@ -32,7 +32,9 @@ func TestTheReferenceHasEveryColumnOfEveryTable(t *testing.T) {
 	tables := Tables(schedule, days, &schedule.Network, trips)
 	for table := scan.Journeys; table < scan.TableLimit; table++ {
 		for column := range scan.Attribute(0) {
-			if table.Has(column) != slices.Contains(tables[table].Columns, column) {
+			// These are those of stop_boardings, and are tested through a join of the two tables.
+			joined := table == scan.JourneyLoad && (column == scan.Boardings || column == scan.Alightings)
+			if !joined && table.Has(column) != slices.Contains(tables[table].Columns, column) {
 				t.Errorf("%s and its reference differ in column %d", table, column)
 			}
 		}

@@ -29,6 +29,12 @@ func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Re
 	case scan.ArrivalTime:
 		r.FindArrivals()
 		fillTimes(dst, n, r.Day, r.Arrival)
+	case scan.RideTime:
+		r.FindDepartures()
+		r.FindArrivals()
+		subtract(dst, r.Arrival, r.Departure)
+	case scan.StopsRidden:
+		subtract(dst, r.Alighting, r.Boarding)
 	case scan.JourneyNo:
 		widen(dst, r.Number, 1)
 	case scan.TripNo:
@@ -58,6 +64,12 @@ func fillAttribute(dst []int64, codes []uint16) {
 func fillTimes(dst []int64, n *network.Network, days []uint16, seconds []int32) {
 	for i, day := range days {
 		dst[i] = n.Midnight(int(day)) + int64(seconds[i])
+	}
+}
+
+func subtract(dst []int64, minuends, subtrahends []int32) {
+	for i, minuend := range minuends {
+		dst[i] = int64(minuend) - int64(subtrahends[i])
 	}
 }
 

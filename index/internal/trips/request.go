@@ -81,12 +81,18 @@ func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request
 func (q *request) noteOutputs() {
 	q.read |= keyColumns(q.query)
 	for _, measure := range q.query.Measures {
-		switch measure.Function {
-		case scan.Count:
+		switch {
+		case measure.Function == scan.Count:
 			q.countsRows = q.query.Table != scan.TripLegs
-		case scan.Min, scan.Max:
+		case measure != scan.Measure{Function: scan.Sum, Column: scan.Passengers}:
 			q.read |= 1 << measure.Column
 		}
+	}
+	if q.read.Has(scan.RideTime) {
+		q.read |= 1<<scan.DepartureTime | 1<<scan.ArrivalTime
+	}
+	if q.read.Has(scan.StopsRidden) {
+		q.read |= 1<<scan.StopPosition | 1<<scan.AlightingPosition
 	}
 	q.needsRows = !q.query.Grouped || q.read.Has(scan.Passengers)
 }

@@ -129,6 +129,11 @@ func (w *worker) fillResult() {
 		switch values := ttctr.Resize(&w.columns[len(keys)+i], w.Len); {
 		case measure.Function != scan.Count:
 			fillColumn(values, measure.Column, q.network, &w.Reader)
+			if measure.Function == scan.Sum && measure.Column != scan.Passengers {
+				for i, legs := range w.Passengers { // an entry may stand for several
+					values[i] *= int64(legs)
+				}
+			}
 		case q.countsRows:
 			fillCounts(values, w.Rows)
 		default:

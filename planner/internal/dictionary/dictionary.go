@@ -13,11 +13,12 @@ import (
 type Coding struct {
 	texts    *vector.Dictionary
 	micros   int64 // in a unit of a time
+	isSpan   bool
 	nullable bool
 }
 
 // Of returns the coding of a column as values of a type. The hour and the time of day can be read as timestamps,
-// on 1970-01-01, for expressions that ignore the date.
+// on 1970-01-01, for expressions that ignore the date. A duration can be read as a number of seconds.
 func Of(snapshot *index.Snapshot, column scan.Column, as *sqltype.Type) Coding {
 	c := Coding{nullable: column.Nullable()}
 	switch coding := column.Coding(); {
@@ -25,6 +26,8 @@ func Of(snapshot *index.Snapshot, column scan.Column, as *sqltype.Type) Coding {
 		c.texts = texts(snapshot, column)
 	case coding == scan.Seconds || column == scan.TimeOfDay:
 		c.micros = sqltype.Second
+	case coding == scan.Duration && as == sqltype.Interval:
+		c.micros, c.isSpan = sqltype.Second, true
 	case column == scan.DepartureHour && as == sqltype.Timestamp:
 		c.micros = sqltype.Hour
 	}
@@ -38,6 +41,8 @@ func (c Coding) Value(code int64) sqltype.Value {
 		return nil
 	case c.texts != nil:
 		return c.texts.Values[code]
+	case c.isSpan:
+		return new(vector.Vector).Decode(sqltype.Interval, code*c.micros)
 	default:
 		return code * max(c.micros, 1)
 	}
@@ -50,11 +55,12 @@ func (c Coding) Vector(codes []int64, buffer *[]int64) vector.Vector {
 	}
 	converted, unit := vector.Resize(buffer, len(codes)), max(c.micros, 1)
 	for i, code := range codes {
-		value := code * unit
-		if code == scan.Null {
-			value = vector.Null
+		converted[i] = code * unit
+	}
+	for i := 0; c.nullable && i < len(codes); i++ {
+		if codes[i] == scan.Null {
+			converted[i] = vector.Null
 		}
-		converted[i] = value
 	}
 	return vector.Vector{Codes: converted, Dictionary: c.texts}
 }

@@ -79,8 +79,7 @@ func callKernel(e *plan.Expr) kernel {
 
 // epochKernel returns the kernel of extract(epoch FROM ...) or its date_part, or nil for another node.
 func epochKernel(e *plan.Expr) kernel {
-	if !e.IsCall("extract", 2) && !e.IsCall("date_part", 2) || e.Args[0].Value != "epoch" ||
-		!slices.Contains([]*sqltype.Type{sqltype.Interval, sqltype.Timestamp, sqltype.TimestampTZ}, e.Args[1].Type) {
+	if !e.IsEpoch() || !slices.Contains([]*sqltype.Type{sqltype.Interval, sqltype.Timestamp, sqltype.TimestampTZ}, e.Args[1].Type) {
 		return nil
 	}
 	const microsScale = 6

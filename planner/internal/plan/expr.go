@@ -100,3 +100,8 @@ func Same(a, b *Expr) bool {
 	}
 	return a.Op != Const || sqltype.Identical(a.Value, b.Value)
 }
+
+// IsEpoch reports whether the node is extract(epoch FROM ...), or its date_part.
+func (e *Expr) IsEpoch() bool {
+	return (e.IsCall("extract", 2) || e.IsCall("date_part", 2)) && e.Args[0].Value == "epoch"
+}

@@ -5,6 +5,7 @@
 //	onescan.go          a join within a call, a journey or a trip becomes one scan
 //	lookups.go          a join to a small table on its key becomes functions of the other side's columns
 //	sets.go             the keys found on the selective side of any other join filter the other side
+//	differences.go      a leg's ride time, and the stops that it rides, become columns
 //	filter.go           conditions become disjoint boxes of codes
 //	runs.go             trips and journeys are read whole where a window or an aggregate stays within one
 //	aggregate.go        a table under an aggregate is read already grouped, by the keys that the query looks at

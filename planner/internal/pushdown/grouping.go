@@ -26,6 +26,7 @@ type groupedTable struct {
 	columns         []*plan.Column
 	plain           *plan.Scan              // nil for a subquery
 	padded          bool                    // an outer join may fill its columns with NULLs
+	shortRides      bool                    // none has a whole day, which a sum of intervals would keep apart
 	grains          []grain.Grain           // for each column; zero when it is not a key
 	representatives []*scan.Representatives // for each column
 
@@ -45,8 +46,8 @@ func (t *groupedTable) isSummable(at int) bool {
 	if t.plain == nil {
 		return plan.IsInteger(t.columns[at].Type) && t.columns[at].Type != sqltype.Int8
 	}
-	column := t.plain.Query.Keys[at].Column
-	return column == scan.Boardings || column == scan.Alightings || column == scan.Load || column == scan.Passengers
+	const summable scan.Columns = 1<<scan.Boardings | 1<<scan.Alightings | 1<<scan.Load | 1<<scan.Passengers | 1<<scan.RideTime | 1<<scan.StopsRidden
+	return summable.Has(t.plain.Query.Keys[at].Column) && (t.columns[at].Type != sqltype.Interval || t.shortRides)
 }
 
 // key returns the key for a column of a plain scan.
@@ -87,6 +88,8 @@ func (g *grouping) find(node plan.Node, padded bool) {
 		if passesPlainRows(node) {
 			table := &groupedTable{node: node, columns: node.Columns(), padded: padded}
 			table.plain, _ = node.(*plan.Scan)
+			rides := g.planner.Snapshot.Bounds(scan.TripLegs, scan.RideTime)
+			table.shortRides = max(-rides.First, rides.Last) < day
 			table.grains, table.representatives = make([]grain.Grain, len(table.columns)), make([]*scan.Representatives, len(table.columns))
 			g.tables = append(g.tables, table)
 		}

@@ -43,11 +43,19 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 			node = p.normalized(p.withoutJoins(node, p.lookUp))
 			node = p.normalized(p.passSets(node))
 		}
+		if plan.AnyNode(node, readsLegs) {
+			node = p.normalized(p.withDifferences(node))
+		}
 	}
 	if node = p.scans(node); p.ungrouped != 0 {
 		node = rewrite.Prune(node)
 	}
 	return node
+}
+
+func readsLegs(node plan.Node) bool {
+	read, isRead := node.(*plan.Read)
+	return isRead && read.Table.Index == scan.TripLegs
 }
 
 func (p *Planner) normalized(node plan.Node) plan.Node {

@@ -73,7 +73,11 @@ func (g *grouping) total(e *plan.Expr, as *sqltype.Type) *plan.Expr {
 		return times(plan.NewCast(e, as), g.weight(nil))
 	case e.Op == plan.Ref:
 		table, at := g.locate(e)
-		return times(plan.NewCast(table.measure(scan.Sum, at), as), g.weight(table))
+		sum := table.measure(scan.Sum, at)
+		if as == sqltype.Interval { // the measure is in seconds
+			sum = times(plan.NewConst(as, sqltype.Span{Micros: sqltype.Second}), sum)
+		}
+		return times(plan.NewCast(sum, as), g.weight(table))
 	case e.IsCast():
 		return g.total(e.Args[0], as)
 	}

@@ -39,6 +39,9 @@ func NewInts[T Integer](values []T) Ints {
 	return Ints{w.Bits(), len(values), int(least), width, 1<<width - 1}
 }
 
+// Bounds covers the values.
+func (a *Ints) Bounds() (least, most int) { return a.least, a.least + int(a.mask) }
+
 // Len returns the number of integers.
 func (a *Ints) Len() int { return a.length }
 

@@ -52,7 +52,7 @@ func narrowed[To, From integer](values []From, order []int32, least int32) []To 
 	return result
 }
 
-// pick sets a buffer to the column's values at some places.
+// pick sets a buffer to the column's values at some places, which ascend.
 func pick[T int32 | uint16](buffer *[]T, c *column, places []int32) {
 	switch dst := Resize(buffer, len(places)); {
 	case c.bytes != nil:
@@ -66,6 +66,12 @@ func pick[T int32 | uint16](buffer *[]T, c *column, places []int32) {
 
 func widened[To, From integer](dst []To, values []From, places []int32, least int32) {
 	dst = dst[:len(places)]
+	if len(places) > 0 && int(places[len(places)-1]-places[0]) == len(places)-1 { // places ascend, so these have no gap
+		for i, value := range values[places[0]:][:len(dst)] {
+			dst[i] = To(int32(value) + least)
+		}
+		return
+	}
 	for i, at := range places {
 		dst[i] = To(int32(values[at]) + least)
 	}
