@@ -37,5 +37,6 @@ bus,MILL,STATION,2025-03-03 08:01:00,test
 	// Output:
 	// Rows: 2 read = 1 stored + 0 rejected + 0 without counts + 1 left out by --where
 	// Taps from the departures matched: median 20s, 95% within 20s, furthest 20s
+	// Lines: 1 = 0 along their shapes + 1 straight from stop to stop
 	// Stored 2025-03-03: 1 journey, 1 trip of 1 leg
 }

@@ -40,6 +40,7 @@ func (l *loader) readFeeds() (*gtfs.Feed, error) {
 	known := l.store.build.Known()
 	feed.Schedule.NameLines(known)
 	keepKnownDetails(&feed.Schedule.Network, known)
+	l.report.countShapes(feed.Schedule.Lines)
 	return feed, nil
 }
 

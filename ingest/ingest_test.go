@@ -85,6 +85,7 @@ Rejected rows are in STORE.rejects.csv:
   1  unknown trip (first: LEGS line 5, trip_id "ghost")
   1  another leg of its trip was rejected (first: LEGS line 4)
 Counted journeys: 1, of which 1 do not balance and 1 go below zero
+Lines: 8 = 0 along their shapes + 8 straight from stop to stop
 Stored 2 dates from 2025-03-03 to 2025-03-05: 30 journeys, 1 trip of 2 legs
 `
 	if got != want {

@@ -24,6 +24,17 @@ type Report struct {
 	removals removals
 	merged   []transit.Date
 	isDryRun bool
+
+	lines, straightLines int
+}
+
+func (r *Report) countShapes(lines []transit.Line) {
+	r.lines = len(lines)
+	for _, line := range lines {
+		if line.Hops == nil {
+			r.straightLines++
+		}
+	}
 }
 
 func (r *Report) summarize(s ridership.Summary) {
@@ -67,6 +78,7 @@ func (r *Report) Print(out, warnings io.Writer) {
 	if s.CountedJourneys > 0 {
 		fmt.Fprintf(out, "Counted journeys: %d, of which %d do not balance and %d go below zero\n", s.CountedJourneys, s.Unbalanced, s.BelowZero)
 	}
+	fmt.Fprintf(out, "Lines: %d = %d along their shapes + %d straight from stop to stop\n", r.lines, r.lines-r.straightLines, r.straightLines)
 	if r.Committed {
 		r.printChange(out, "Removed", "Merged", "Stored")
 	} else if r.isDryRun {

@@ -11,8 +11,8 @@ type Sameness struct {
 	Routes func(a, b Route) bool
 }
 
-// Include adds the stops, routes and lines of another network that this one lacks, and returns the place of each
-// of the other's lines. It writes to no array that the network had before.
+// Include adds the stops, routes, lines and shapes of another network that this one lacks, and returns the place of
+// each of the other's lines. It writes to no array that the network had before.
 func (n *Network) Include(other *Network, same Sameness) (lines []int32, err error) {
 	stops, err := include(&n.Stops, other.Stops, "stop_id", func(s Stop) string { return s.ID }, same.Stops)
 	if err != nil {
@@ -31,7 +31,14 @@ func (n *Network) Include(other *Network, same Sameness) (lines []int32, err err
 		}
 	}
 	sequence := func(line Line) string { return sequenceKey(n.linePrefix(&line), n.StopIDs(&line)) }
-	return include(&n.Lines, added, "line", sequence, func(_, _ Line) bool { return true })
+	n.Lines = slices.Clone(n.Lines)
+	lines, err = include(&n.Lines, added, "line", sequence, func(_, _ Line) bool { return true })
+	for i, place := range lines {
+		if n.Lines[place].Hops == nil {
+			n.Lines[place].Hops = added[i].Hops
+		}
+	}
+	return lines, err
 }
 
 func include[T any](items *[]T, added []T, idName string, id func(T) string, same func(a, b T) bool) ([]int32, error) {

@@ -25,7 +25,7 @@ func (r *reader) completeTrips() error {
 
 // assemble turns the rows that were read into the feed's schedule.
 func (r *reader) assemble() {
-	b := builder{feed: r.feed}
+	b := builder{feed: r.feed, courses: map[int32]*course{}}
 	var stopNumbers map[string]int32
 	b.feed.Schedule.Stops, stopNumbers = sortedByID(r.stops)
 	b.feed.Schedule.Routes, b.routeNumbers = sortedByID(r.routes)
@@ -133,6 +133,7 @@ type builder struct {
 	feed         *Feed
 	stopNumbers  []int32 // by call.stop
 	routeNumbers map[string]int32
+	courses      map[int32]*course // by line
 
 	lines, profiles, sequences interner
 	sequenceLists              [][]int32
@@ -180,6 +181,7 @@ func (b *builder) lineOf(l listing, calls []call) int32 {
 		line := transit.Line{Route: route, Direction: l.direction, Stops: slices.Clone(b.values[2:])}
 		b.feed.Schedule.Lines = append(b.feed.Schedule.Lines, line)
 	}
+	b.follow(number, l.course)
 	return number
 }
 

@@ -174,6 +174,7 @@ func (r *reader) oneTrip(a, b *template) (*template, bool) {
 	}
 	for i := range a.listings {
 		a.listings[i].service = r.feed.Calendar.either(a.listings[i].service, b.listings[i].service)
+		a.listings[i].course = commoner(a.listings[i].course, b.listings[i].course)
 	}
 	return a, true
 }

@@ -124,7 +124,7 @@ func Open(ctx context.Context, opener *tabular.Opener, feeds []string, warnings 
 func (r *reader) read() error {
 	for _, step := range []func() error{
 		r.readTrips, r.readAgency, r.readStops, r.readRoutes, r.readCalendar, r.readCalendarDates,
-		r.readFrequencies, r.readStopTimes, r.readRide, r.completeTrips,
+		r.readFrequencies, r.readStopTimes, r.readRide, r.completeTrips, r.followShapes,
 	} {
 		if err := step(); err != nil {
 			return err
@@ -153,6 +153,7 @@ type reader struct {
 	routes     map[string]transit.Route
 	services   numbering
 	templates  map[string]*template
+	drawings   map[string]*drawing
 	// calledStops numbers the stop ids of stop_times.txt.
 	calledStops numbering
 	// unpadded gives, for each column in which an id was missed, its ids by their form without leading zeros.

@@ -22,11 +22,13 @@ type template struct {
 	// starts holds the first departures that frequencies.txt gives, if it names the trip.
 	starts       []int32
 	hasFrequency bool
+	drawing      *drawing // of its shape_id, or nil
 }
 
 type listing struct {
 	routeID                   string
 	service, direction, block int32
+	course                    *course // nil for a trip without a shape
 }
 
 // call is small, as a large feed has millions.
@@ -48,11 +50,11 @@ func (c call) stop() int32 { return int32(c.stopAndBarred >> barredBits) }
 func (c call) barred() Barred { return Barred(c.stopAndBarred & (1<<barredBits - 1)) }
 
 var tripsFile = &file{name: "trips", required: 3, Schema: tabular.Schema{
-	Fields: []string{"trip_id", "route_id", "service_id", "direction_id", "block_id"},
+	Fields: []string{"trip_id", "route_id", "service_id", "direction_id", "block_id", "shape_id"},
 }}
 
 func (r *reader) readTrips() error {
-	const tripID, routeID, serviceID, directionID, blockID = 0, 1, 2, 3, 4
+	const tripID, routeID, serviceID, directionID, blockID, shapeID = 0, 1, 2, 3, 4, 5
 	var blocks numbering
 	r.templates = map[string]*template{}
 	err := r.scan(tripsFile, func(row *tabular.Row) error {
@@ -69,7 +71,7 @@ func (r *reader) readTrips() error {
 		}
 		entry.service, _ = r.services.of(row.Bytes(serviceID))
 		if r.templates[id] == nil {
-			r.templates[id] = &template{}
+			r.templates[id] = &template{drawing: r.drawingOf(row.Bytes(shapeID))}
 		} else {
 			r.warnings.Count("trip ids listed again in trips.txt", row.Place())
 		}
@@ -133,11 +135,14 @@ func (r *reader) readFrequencies() error {
 }
 
 var stopTimesFile = &file{name: "stop_times", required: 3, Schema: tabular.Schema{
-	Fields: []string{"trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "location_id", "location_group_id"},
+	Fields: []string{
+		"trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "location_id", "location_group_id",
+		"shape_dist_traveled",
+	},
 }}
 
 func (r *reader) readStopTimes() error {
-	const tripID, stopID, stopSequence, arrivalTime, departureTime, pickupType, dropOffType, locationID, groupID = 0, 1, 2, 3, 4, 5, 6, 7, 8
+	const tripID, stopID, stopSequence, arrivalTime, departureTime, pickupType, dropOffType, locationID, groupID, distance = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9
 	// A trip's rows mostly come together, so they are gathered first and then stored at their exact size.
 	var current *template
 	var currentID []byte
@@ -167,6 +172,7 @@ func (r *reader) readStopTimes() error {
 		c := call{sequence: v.int(stopSequence), arrival: v.optionalClock(arrivalTime), departure: v.optionalClock(departureTime)}
 		number, _ := r.calledStops.of(stop)
 		c.set(number, barredIf(row.Bytes(pickupType), NoPickup)|barredIf(row.Bytes(dropOffType), NoDropOff))
+		current.drawing.noteMark(c, row, distance)
 		if c.arrival == transit.Absent {
 			c.arrival = c.departure
 		} else if c.departure == transit.Absent {
