@@ -19,7 +19,9 @@ import (
 const (
 	// furthestMeters is how far a stop may be from a shape that fits. A station's point is often off its tracks.
 	furthestMeters = 500
-	// slackMeters is the error in a surveyed point. Two stops may be out of order by so much.
+	// mostBackMeters is how far two stops may be out of order, as where a feed swaps neighbours. They share one place.
+	mostBackMeters = 300
+	// slackMeters is the error in a surveyed point.
 	slackMeters = 50
 	// costPerMeter makes a line take the shortest stretch that serves, of a shape that is longer than the line.
 	costPerMeter = 0.01
@@ -65,11 +67,15 @@ func (s *Shape) place(stops []Place) []float64 {
 	if end.previous == nil {
 		return nil
 	}
-	positions := make([]float64, len(stops))
+	positions, back := make([]float64, len(stops)), 0.0
 	for i, p := len(stops)-1, &end; i >= 0; i-- {
+		back += max(p.previous.position-p.position, 0)
 		p.previous.position = min(p.previous.position, p.position)
 		p = p.previous
 		positions[i] = p.position
+	}
+	if back > (positions[len(stops)-1]-positions[0])/2 { // the shape runs the other way
+		return nil
 	}
 	return positions
 }
@@ -80,7 +86,7 @@ func (p *pass) follow(before []pass) {
 	p.total = math.Inf(1)
 	for i := range before {
 		back := max(before[i].position-p.position, 0)
-		if total := before[i].total + back; back <= slackMeters && total < p.total-tieMeters {
+		if total := before[i].total + back; back <= mostBackMeters && total < p.total-tieMeters {
 			p.total, p.previous = total, &before[i]
 		}
 	}

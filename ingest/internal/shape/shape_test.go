@@ -49,6 +49,7 @@ func TestHops(t *testing.T) {
 		{"round a block at the end", "0,0 1200,0 1200,200 1000,200 1000,0", "0,0 1000,0", []float64{1800}},
 		{"repeated points", "0,0 0,0 500,0 500,0 900,0 900,0", "-10,0 500,5 950,0", []float64{500, 400}},
 		{"stops a little out of order", square, "0,0 510,5 500,-5 1000,0", []float64{500, 0, 500}},
+		{"neighbours swapped", square, "0,0 600,5 400,5 1000,0", []float64{400, 0, 600}},
 		{"a stop without coordinates", square, "0,0 NaN,NaN 1000,0 1000,1000", []float64{nan, nan, 1000}},
 		{"far away and back", "0,0 0,9000 10,9000 20,9000 3000,9000 3000,4000 3000,100 3000,0", "0,0 3000,50", []float64{20950}},
 		{"backwards", "0,0 1000,0", "900,0 700,0", nil},
