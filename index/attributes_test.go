@@ -18,7 +18,7 @@ import (
 func TestAttributesKeepTheirValuesAcrossSegmentsAndRewrites(t *testing.T) {
 	schedule, days := testcity.Awkward(1)
 	random := rand.New(rand.NewPCG(1, 2))
-	scantest.AddAttributes(days, random)
+	testcity.AddAttributes(days, random)
 	for _, segmentDays := range []int{1, 0} {
 		dir := newDir(t)
 		for _, day := range days {

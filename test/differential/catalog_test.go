@@ -13,11 +13,6 @@ import (
 // addForeignKeys gives PostgreSQL's tables a foreign key on every stop, route and line column.
 func (r *rig) addForeignKeys(t *testing.T) {
 	var script strings.Builder
-	if _, loaded := r.tables["line_segments"]; !loaded {
-		script.WriteString(`CREATE TABLE line_segments (line_id text REFERENCES lines, stop_position int,
-			stop_id text REFERENCES stops, next_stop_id text REFERENCES stops, meters float8, geometry text);
-			INSERT INTO line_segments SELECT line_id, stop_position FROM line_stops WHERE stop_position > 1;`)
-	}
 	for name, table := range r.tables {
 		for _, c := range table.Columns {
 			if target := lookups[domainName(c.Name)]; target != "" && target != name && c.Name != "parent_station" {

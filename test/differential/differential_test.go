@@ -17,10 +17,28 @@ var (
 	files   = flag.String("files", "testdata/*.sql", "the written queries")
 )
 
-// TestWritten runs the queries that stand one on a line. Those after a line "-- errors" must fail, and only those.
-func TestWritten(t *testing.T) {
+func TestWritten(t *testing.T) { newRig(t, *seed).compareWritten(t, *files) }
+
+func TestRandom(t *testing.T) {
 	r := newRig(t, *seed)
-	paths, err := filepath.Glob(*files)
+	r.compareRandom(t, describeTables(r.tables), *queries)
+}
+
+func TestAttributesAndShapes(t *testing.T) {
+	r := newRigWithExtras(t, *seed)
+	r.compareWritten(t, "testdata/extras/*.sql")
+	tables := describeTables(r.tables)
+	for _, table := range tables {
+		if table.has("fare") { // so that most queries meet attributes
+			tables = append(tables, table, table)
+		}
+	}
+	r.compareRandom(t, tables, *queries/2)
+}
+
+// compareWritten runs the queries that stand one on a line. Those after a line "-- errors" must fail, and only those.
+func (r *rig) compareWritten(t *testing.T, pattern string) {
+	paths, err := filepath.Glob(pattern)
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no queries: %v", err)
 	}
@@ -50,12 +68,10 @@ func isOrdered(t *testing.T, sql string) bool {
 	return statements[0].Node.GetSelectStmt().GetSortClause() != nil
 }
 
-// TestRandom has a subtest for each query, so that -run Random/^123$ repeats one.
-func TestRandom(t *testing.T) {
-	r := newRig(t, *seed)
-	tables := describeTables(r.tables)
+// compareRandom has a subtest for each query, so that -run Random/^123$ repeats one.
+func (r *rig) compareRandom(t *testing.T, tables []table, count int) {
 	asked, answered := 0, 0
-	for i := range *queries {
+	for i := range count {
 		t.Run(strconv.Itoa(i), func(t *testing.T) {
 			q := generate(tables, *seed, uint64(i))
 			want := r.compare(t, q)

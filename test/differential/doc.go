@@ -3,5 +3,5 @@
 //
 // The queries are those in testdata and seeded random ones. For a long run:
 //
-//	go test ./test/differential -run Random -timeout 0 -args -queries 100000 -seed 7
+//	go test ./test/differential -run 'Random|Attributes' -timeout 0 -args -queries 100000 -seed 7
 package differential

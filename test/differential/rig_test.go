@@ -3,6 +3,7 @@ package differential
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"ridewire/internal/testing/testcity"
 	"ridewire/internal/testing/testserver"
 	"ridewire/internal/testing/teststore"
+	"ridewire/internal/transit"
 	"ridewire/wire"
 )
 
@@ -25,6 +27,18 @@ type rig struct {
 
 func newRig(t *testing.T, seed uint64) *rig {
 	schedule, days := testcity.Awkward(seed)
+	return rigOf(t, seed, schedule, days)
+}
+
+// newRigWithExtras gives the city attributes and shapes.
+func newRigWithExtras(t *testing.T, seed uint64) *rig {
+	schedule, days := testcity.Awkward(seed)
+	testcity.AddAttributes(days, rand.New(rand.NewPCG(seed, 0)))
+	testcity.AddShapes(&schedule.Network)
+	return rigOf(t, seed, schedule, days)
+}
+
+func rigOf(t *testing.T, seed uint64, schedule *transit.Schedule, days []*transit.Day) *rig {
 	pg := pgtest.Start(t)
 	pg.Load(t, schedule, days)
 	open := teststore.Open

@@ -37,7 +37,7 @@ func (t table) has(name string) bool {
 var edges = map[*sqltype.Type][]string{
 	sqltype.Text:   {"", "0", "3", "27:", "Market ", "b", "zz", "龍"},
 	sqltype.Int4:   {"-1", "0", "1", "23", "24", "64", "65", "1000", "2147483647", "-2147483647"},
-	sqltype.Float8: {"0", "40.5", "-3.5"},
+	sqltype.Float8: {"0", "40.5", "-3.5", "50000"},
 	sqltype.Date:   {"2025-02-26", "2025-03-01", "2025-03-05", "2025-03-10", "1999-12-31", "infinity", "-infinity"},
 	sqltype.Timestamp: {
 		"2025-02-27 00:00", "2025-02-28 00:00", "2025-02-28 07:30:00.5", "2025-03-01 23:59:59.999", "2025-03-09 12:00", "2025-03-10 00:00",
@@ -90,6 +90,9 @@ func describeTables(data map[string]reference.Table) []table {
 					d.values = append(d.values, text)
 				}
 				t.samples[j] = append(t.samples[j], text)
+			}
+			if d.values == nil { // always NULL
+				d.values = d.edges
 			}
 			t.columns = append(t.columns, column{c.Name, d})
 		}

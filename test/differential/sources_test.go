@@ -60,6 +60,9 @@ func (g *generator) from(nesting int) source {
 	if first.has("line_id") && first.has("journey_no") && g.chance(12) {
 		s = g.joinFacts(s, alias, first)
 	}
+	if first.has("line_id") && g.chance(20) {
+		s = g.joinSegments(s, alias, first)
+	}
 	if g.chance(25) {
 		s = g.withinRuns()
 	}
@@ -101,6 +104,18 @@ func (g *generator) joinFacts(left source, leftAlias string, first table) source
 		}
 	}
 	return g.joined(left, right, strings.Join(on, " AND "))
+}
+
+// joinSegments joins a table to the hops of its lines: by position where it has one.
+func (g *generator) joinSegments(left source, leftAlias string, first table) source {
+	right, alias := g.aliased(g.tableNamed("line_segments"))
+	position := "1"
+	for _, name := range []string{"stop_position", "boarding_position"} {
+		if first.has(name) {
+			position = leftAlias + "." + name
+		}
+	}
+	return g.joined(left, right, fmt.Sprintf("%s.line_id = %s.line_id AND %s = %[2]s.stop_position", leftAlias, alias, position))
 }
 
 var lookups = map[string]string{"stop_id": "stops", "route_id": "routes", "line_id": "lines"}

@@ -3,6 +3,7 @@
 package scantest
 
 import (
+	"maps"
 	"slices"
 
 	"ridewire/internal/scan"
@@ -39,20 +40,39 @@ func Tables(schedule *transit.Schedule, days []*transit.Day, coded *transit.Netw
 		codes[scan.GTFSTripID][id] = int64(i)
 	}
 	all, tables := reference.Tables(schedule, days), map[scan.Table]*Table{}
+	attributes := reference.Attributes(days)
+	codes[scan.AttributeValue] = attributeCodes(all[scan.TripLegs.String()], attributes)
 	for table := scan.Journeys; table < scan.TableLimit; table++ {
-		tables[table] = codes.table(table, all[table.String()])
-	}
-	if slices.ContainsFunc(days, func(day *transit.Day) bool { return len(day.Attributes) > 0 }) {
-		addAttributes(tables, days)
+		tables[table] = codes.table(table, all[table.String()], attributes)
 	}
 	return tables
 }
 
+// attributeCodes numbers each attribute's values in order. No two attributes may share a value.
+func attributeCodes(legs reference.Table, attributes []string) map[string]int64 {
+	codes := map[string]int64{}
+	for _, name := range attributes {
+		used, column := map[string]bool{}, legs.Index(name)
+		for _, leg := range legs.Rows {
+			if value, isText := leg[column].(string); isText {
+				used[value] = true
+			}
+		}
+		for code, value := range slices.Sorted(maps.Keys(used)) {
+			codes[value] = int64(code)
+		}
+	}
+	return codes
+}
+
 type codes map[scan.Coding]map[string]int64
 
-func (c codes) table(table scan.Table, source reference.Table) *Table {
+func (c codes) table(table scan.Table, source reference.Table, attributes []string) *Table {
 	t := &Table{Table: table, Rows: make([]Row, len(source.Rows))}
 	for _, column := range source.Columns {
+		if number := slices.Index(attributes, column.Name); number >= 0 {
+			t.Columns = append(t.Columns, scan.Attribute(number))
+		}
 		for candidate := range scan.ColumnCount {
 			if table.NameOf(candidate) == column.Name {
 				t.Columns = append(t.Columns, candidate)

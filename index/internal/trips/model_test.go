@@ -10,6 +10,7 @@ import (
 	"ridewire/index/internal/scantest"
 	"ridewire/index/internal/trips/rollup"
 	"ridewire/internal/scan"
+	"ridewire/internal/testing/testcity"
 	"ridewire/internal/transit"
 )
 
@@ -31,7 +32,7 @@ func buildNetwork(schedule *transit.Schedule, days []*transit.Day) *network.Buil
 
 func buildIndex(schedule *transit.Schedule, days []*transit.Day, options Options, budget rollup.Budget) *Index {
 	built := buildNetwork(schedule, days)
-	return must(Open(must(build(built, days, scantest.AttributeNames, options, budget)), built.Network))
+	return must(Open(must(build(built, days, testcity.AttributeNames, options, budget)), built.Network))
 }
 
 func run(t testing.TB, x *Index, q *scan.Query, stats *scan.Stats) [][]int64 {

@@ -35,7 +35,7 @@ func TestRandomQueriesMatchTheReference(t *testing.T) {
 		schedule, days := testcity.Awkward(uint64(seed))
 		days = days[:[]int{5, 5, 4, 1, 5}[seed%5]]
 		if seed%2 == 1 {
-			scantest.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
+			testcity.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
 		}
 		x, random := buildIndex(schedule, days, options, everyRollUp), rand.New(rand.NewPCG(uint64(seed), 7))
 		plain := plainTables(t, x, schedule, days)
@@ -79,7 +79,7 @@ func town(trips int) (*transit.Schedule, []*transit.Day) {
 
 func TestSelectiveQueriesDoLittleWork(t *testing.T) {
 	schedule, days := town(60_000)
-	scantest.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
+	testcity.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
 	x := buildIndex(schedule, days, Options{}, rollup.DefaultBudget)
 	from, to := is(scan.Stop, int64(x.network.Stops(0)[1])), is(scan.AlightingStop, int64(x.network.Stops(0)[4]))
 	day := is(scan.ServiceDate, int64(days[3].Date))

@@ -55,7 +55,7 @@ func checkDecoding(t *testing.T, x *Index, schedule *transit.Schedule, days []*t
 func TestEverySettingGivesTheTripsBack(t *testing.T) {
 	for seed, options := range allOptions() {
 		schedule, days := testcity.Awkward(uint64(seed))
-		scantest.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
+		testcity.AddAttributes(days, rand.New(rand.NewPCG(uint64(seed), 3)))
 		x := buildIndex(schedule, days, options, everyRollUp)
 		checkDecoding(t, x, schedule, days)
 		if x.Options() != options {
@@ -109,8 +109,8 @@ func TestASegmentMayHaveNoTrips(t *testing.T) {
 func TestTheOrderOfTripsDoesNotChangeTheBytes(t *testing.T) {
 	schedule, days := testcity.Awkward(2)
 	built := buildNetwork(schedule, days)
-	scantest.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
-	want := must(Build(built, days, scantest.AttributeNames, Options{}))
+	testcity.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
+	want := must(Build(built, days, testcity.AttributeNames, Options{}))
 	for i, day := range days {
 		shuffled := &transit.Day{Date: day.Date, Journeys: day.Journeys}
 		for _, a := range day.Attributes {
@@ -126,7 +126,7 @@ func TestTheOrderOfTripsDoesNotChangeTheBytes(t *testing.T) {
 		}
 		days[i] = shuffled
 	}
-	if got := must(Build(built, days, scantest.AttributeNames, Options{})); !bytes.Equal(got.Trips, want.Trips) || !bytes.Equal(got.Attributes, want.Attributes) {
+	if got := must(Build(built, days, testcity.AttributeNames, Options{})); !bytes.Equal(got.Trips, want.Trips) || !bytes.Equal(got.Attributes, want.Attributes) {
 		t.Error("the bytes differ")
 	}
 }

@@ -19,7 +19,7 @@ func (s *Server) Load(t testing.TB, schedule *transit.Schedule, days []*transit.
 	}
 }
 
-// LoadTables fills the ten tables with a city's rows, in place of any loaded before.
+// LoadTables fills the built-in tables with a city's rows, in place of any loaded before.
 func (s *Server) LoadTables(schedule *transit.Schedule, days []*transit.Day) error {
 	tables := reference.Tables(schedule, days)
 	for _, table := range reference.Schema() {

@@ -1,4 +1,4 @@
-// Package reference works out the ten tables by brute force, a row at a time and with none of the index's
+// Package reference works out the built-in tables by brute force, a row at a time and with none of the index's
 // code. Tests compare the index against it.
 //
 // Values are as sqltype holds them: dates in days and timestamps in microseconds since 1970. Trips are numbered
@@ -12,13 +12,13 @@ import (
 	"ridewire/internal/transit"
 )
 
-// Tables returns the ten tables by name.
+// Tables returns the tables by name. Attributes are in the order in which the days first name them.
 func Tables(schedule *transit.Schedule, days []*transit.Day) map[string]Table {
-	rows := rowsByTable{}
+	rows, attributes := rowsByTable{}, Attributes(days)
 	rows.addNetwork(&schedule.Network)
 	trips := 0
 	for _, day := range days {
-		d := serviceDay{schedule, day}
+		d := serviceDay{schedule, day, attributes}
 		rows.addJourneys(d)
 		rows.addFlows(d)
 		rows.addLegs(d, trips)
@@ -27,7 +27,7 @@ func Tables(schedule *transit.Schedule, days []*transit.Day) map[string]Table {
 		trips += len(day.TripEnds)
 	}
 	tables := map[string]Table{}
-	for _, table := range Schema() {
+	for _, table := range Schema(attributes...) {
 		table.Rows = rows[table.Name]
 		tables[table.Name] = table
 	}
@@ -52,6 +52,7 @@ func (r rowsByTable) addNetwork(network *transit.Network) {
 		for i, stop := range stops {
 			r.add("line_stops", line.ID, int64(i+1), stop)
 		}
+		r.addSegments(network, &line)
 	}
 }
 
@@ -79,6 +80,7 @@ func integer(n int32) sqltype.Value {
 type serviceDay struct {
 	schedule *transit.Schedule
 	*transit.Day
+	attributes []string
 }
 
 // journey is one run on one date, spelled out.

@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -11,8 +12,10 @@ import (
 )
 
 func TestRowsFitTheirColumns(t *testing.T) {
-	tables := Tables(testcity.Awkward(1))
-	if len(tables) != 10 {
+	schedule, days := testcity.Awkward(1)
+	testcity.AddAttributes(days, rand.New(rand.NewPCG(1, 1)))
+	tables := Tables(schedule, days)
+	if len(tables) != 11 {
 		t.Fatalf("got %d tables", len(tables))
 	}
 	for name, table := range tables {
