@@ -24,7 +24,7 @@ import (
 )
 
 func TestSQLOnTheDemoTown(t *testing.T) {
-	town := simulate.Town()
+	town := simulate.DemoTown()
 	var days []*transit.Day
 	for day := range town.Days(simulate.TownMonth) {
 		if days = append(days, day); len(days) == 4 { // a weekend and two weekdays, with the examples' dates

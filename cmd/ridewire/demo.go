@@ -91,7 +91,7 @@ func buildTown(ctx context.Context, dir string, stderr io.Writer) error {
 	defer build.Abort()
 	bar := progress.Start(stderr, "Building the town", int64(simulate.TownMonth.Days))
 	defer bar.Finish()
-	town := simulate.Town()
+	town := simulate.DemoTown()
 	for day := range town.Days(simulate.TownMonth) {
 		if err := errors.Join(ctx.Err(), build.Add(town.Schedule, day)); err != nil {
 			return err

@@ -33,7 +33,7 @@ func TestDemoShowsAnswersServesAndCleansUp(t *testing.T) {
 		t.Fatalf("%v after:\n%s", err, shown)
 	}
 	var trips, toAirport string
-	if err := db.QueryRow("SELECT sum(trips) FROM od_counts").Scan(&trips); err != nil || trips != "400000" {
+	if err := db.QueryRow("SELECT sum(trips) FROM od_counts WHERE fare_type IS NOT NULL").Scan(&trips); err != nil || trips != "400000" {
 		t.Errorf("got %s trips: %v", trips, err)
 	}
 	if err := db.QueryRow(demoQueries[0].sql).Scan(&toAirport); err != nil {

@@ -83,6 +83,9 @@ func (f *simulateFlags) simulate(command *cobra.Command, dir string) error {
 	if err := f.write(command, city, feed, legs); err != nil {
 		return err
 	}
+	if city.HasFareTypes {
+		legs += " --attribute " + simulate.FareType
+	}
 	fmt.Fprintf(command.OutOrStdout(), "Made up %d trips from %s to %s. Load them with:\n  ridewire build STORE --gtfs %s --legs %s\n",
 		f.Trips, f.First, f.Last(), feed, legs)
 	return nil
@@ -103,7 +106,7 @@ func (f *simulateFlags) prepare(warnings io.Writer) (city *simulate.City, err er
 	case f.feed != "":
 		city, err = f.readFeed(warnings)
 	case f.city == "town":
-		city = simulate.Town()
+		city = simulate.DemoTown()
 	case f.city == "metropolis":
 		city, tripsAMonth = simulate.Metropolis(f.Seed), float64(simulate.MetropolisMonth.Trips)
 	default:

@@ -19,17 +19,24 @@ type rowWriter = func(fields ...string)
 func (c *City) WriteFeed(out io.Writer, period Period) error {
 	archive := zip.NewWriter(out)
 	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
-	for _, file := range []struct {
+	type file struct {
 		name, header string
 		rows         func(rowWriter)
-	}{
+	}
+	var shapes []file
+	tripsHeader := "route_id service_id trip_id direction_id"
+	if c.hasShapes() {
+		shapes = []file{{"shapes.txt", "shape_id shape_pt_lat shape_pt_lon shape_pt_sequence", c.writeShapes}}
+		tripsHeader += " shape_id"
+	}
+	for _, file := range append([]file{
 		{"agency.txt", "agency_id agency_name agency_url agency_timezone", c.writeAgency},
 		{"stops.txt", "stop_id stop_code stop_name stop_lat stop_lon zone_id location_type parent_station", c.writeStops},
 		{"routes.txt", "route_id agency_id route_short_name route_long_name route_type", c.writeRoutes},
 		{"calendar.txt", "service_id monday tuesday wednesday thursday friday saturday sunday start_date end_date", period.writeCalendar},
-		{"trips.txt", "route_id service_id trip_id direction_id", c.writeTrips},
+		{"trips.txt", tripsHeader, c.writeTrips},
 		{"stop_times.txt", "trip_id arrival_time departure_time stop_id stop_sequence", c.writeStopTimes},
-	} {
+	}, shapes...) {
 		entry, err := archive.CreateHeader(&zip.FileHeader{Name: file.name, Method: zip.Deflate, Modified: period.First.Time()})
 		if err != nil {
 			return err
@@ -54,7 +61,6 @@ func (c *City) writeStops(write rowWriter) {
 	for _, stop := range c.Schedule.Stops {
 		isStation[stop.ParentStation] = true
 	}
-	degrees := func(f float64) string { return strconv.FormatFloat(f, 'f', -1, 64) }
 	for _, stop := range c.Schedule.Stops {
 		locationType := "0"
 		if isStation[stop.ID] {
@@ -63,6 +69,8 @@ func (c *City) writeStops(write rowWriter) {
 		write(stop.ID, stop.Code, stop.Name, degrees(stop.Lat), degrees(stop.Lon), stop.ZoneID, locationType, stop.ParentStation)
 	}
 }
+
+func degrees(f float64) string { return strconv.FormatFloat(f, 'f', -1, 64) }
 
 func (c *City) writeRoutes(write rowWriter) {
 	for _, route := range c.Schedule.Routes {
@@ -83,7 +91,11 @@ func (c *City) writeTrips(write rowWriter) {
 		for _, runIndex := range c.Journeys(date) {
 			run := c.Schedule.Runs[runIndex]
 			line := c.Schedule.Lines[run.Line]
-			write(c.Schedule.Routes[line.Route].ID, serviceIDs[serviceOn(date)], run.GTFSTripID, strconv.Itoa(int(line.Direction)))
+			row := []string{c.Schedule.Routes[line.Route].ID, serviceIDs[serviceOn(date)], run.GTFSTripID, strconv.Itoa(int(line.Direction))}
+			if c.hasShapes() {
+				row = append(row, line.ID)
+			}
+			write(row...)
 		}
 	}
 }

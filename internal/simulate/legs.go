@@ -11,7 +11,7 @@ import (
 	"ridewire/internal/transit"
 )
 
-const legsHeader = "rider_trip_id,service_date,trip_id,boarding_stop_id,alighting_stop_id,boarding_time\n"
+const legsHeader = "rider_trip_id,service_date,trip_id,boarding_stop_id,alighting_stop_id,boarding_time"
 
 // WriteLegs writes the period's trips as the CSV that build reads, a row for each leg.
 // It calls done with each day's number of trips.
@@ -32,7 +32,11 @@ func (c *City) WriteLegs(ctx context.Context, out io.Writer, period Period, done
 		return ctx.Err()
 	})
 	group.Go(func() error {
-		if _, err := io.WriteString(out, legsHeader); err != nil {
+		header := legsHeader
+		if c.HasFareTypes {
+			header += "," + FareType
+		}
+		if _, err := io.WriteString(out, header+"\n"); err != nil {
 			return err
 		}
 		formatter := newLegFormatter(c.Schedule)
@@ -92,7 +96,11 @@ func (f *legFormatter) format(day *transit.Day) []byte {
 		}
 		rows = append(strconv.AppendInt(rows, int64(trip+1), 10), dateField...)
 		rows = append(append(append(rows, leg.trip...), leg.boarding...), leg.alighting...)
-		rows = append(transit.AppendClock(rows, leg.departure), '\n')
+		rows = transit.AppendClock(rows, leg.departure)
+		for _, a := range day.Attributes {
+			rows = append(append(rows, ','), a.Values[a.Codes[i]-1]...)
+		}
+		rows = append(rows, '\n')
 	}
 	f.rows = rows
 	return rows

@@ -27,6 +27,8 @@ type City struct {
 	Schedule *transit.Schedule
 	// Journeys returns the runs of a date, as transit.Day orders them.
 	Journeys func(transit.Date) []int32
+	// HasFareTypes gives its legs the attribute FareType.
+	HasFareTypes bool
 
 	name, timeZone string
 	// habits make the town's travel believable. Other cities have none, as in the paper.
@@ -78,6 +80,9 @@ func (c *City) Days(period Period) iter.Seq[*transit.Day] {
 			}
 			random := rand.New(rand.NewPCG(period.Seed, uint64(date)))
 			newRiders(c, connections, day, random).addTrips(trips)
+			if c.HasFareTypes {
+				day.Attributes = []transit.Attribute{c.fareTypes(day, random)}
+			}
 			if !yield(day) {
 				return
 			}
