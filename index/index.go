@@ -1,14 +1,13 @@
 // Package index is a ridership store: a folder of compressed, immutable segments, and the scans that answer
 // from them. It knows no SQL.
 //
-//	store, err := index.Open("city.store")
-//	defer store.Close()
-//	snapshot := store.Snapshot()
-//	defer snapshot.Release()
-//	err = snapshot.Scan(ctx, query, nil, func(batch *scan.Batch) bool { ...; return true })
+// A program that embeds Ridewire opens a [Store] with [Open], and gives it to package wire to serve, or gives a
+// [Snapshot] of it to package planner to query. It may read a snapshot's Dates, Network, Attributes and Contents, check
+// a store with [Verify], and remove dates with [Drop]. Package ingest adds them. The other names, among them [Begin] and
+// [Snapshot.Scan], serve those packages and take types that only they can make.
 //
-// [Begin] adds or replaces service dates and [Drop] removes them, each all at once or not at all, while any number
-// of processes read. [Store.Refresh] picks up such a change, and a [Snapshot] keeps the data that it began with.
+// A build or a drop happens all at once or not at all, while any number of processes read. [Store.Refresh] picks up
+// such a change, and a snapshot keeps the data that it began with.
 //
 // Files are mapped into memory, and each part is compared with its checksum before its first use. A file that is
 // damaged, even while it is mapped, gives an error that names it. docs/format.md describes the files.
