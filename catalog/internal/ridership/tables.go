@@ -61,14 +61,15 @@ var Tables = numbered([]*relation.Table{
 	},
 	{
 		Name: "stop_boardings", Index: scan.StopBoardings,
-		Comment: "One row for each call of a journey at a stop, including calls where nobody got on or off.",
+		Comment: "One row for each call of a journey at a stop, including calls where nobody got on or off. " + countedComment,
 		Columns: slices.Concat(journey, call, departure("the stop"), columns{
 			indexed("boardings", scan.Boardings, "Passengers who got on."),
 			indexed("alightings", scan.Alightings, "Passengers who got off."),
 		}),
 	},
 	{
-		Name: "journey_load", Comment: "One row for each hop of a journey from a stop to the next.", Index: scan.JourneyLoad,
+		Name: "journey_load", Index: scan.JourneyLoad,
+		Comment: "One row for each hop of a journey from a stop to the next. " + countedComment,
 		Columns: slices.Concat(journey, call,
 			columns{indexed("next_stop_id", scan.NextStop, "The stop where the hop ends.")}, departure("the stop"),
 			columns{indexed("load", scan.Load, "Passengers on board. Counts that do not balance can make it negative.")}),
@@ -81,10 +82,10 @@ var Tables = numbered([]*relation.Table{
 			serviceDate, route, line, journeyNo, gtfsTrip,
 			indexed("boarding_position", scan.StopPosition, "The position on the line where the passenger got on, from 1."),
 			indexed("boarding_stop_id", scan.Stop, "Where the passenger got on."),
-			indexed("departure_time", scan.DepartureTime, "The scheduled local time of leaving the boarding stop."),
+			indexed("departure_time", scan.DepartureTime, "The scheduled time of leaving the boarding stop"+clockComment),
 			indexed("alighting_position", scan.AlightingPosition, "The position on the line where the passenger got off."),
 			indexed("alighting_stop_id", scan.AlightingStop, "Where the passenger got off."),
-			indexed("arrival_time", scan.ArrivalTime, "The scheduled local time of reaching the alighting stop."),
+			indexed("arrival_time", scan.ArrivalTime, "The scheduled time of reaching the alighting stop"+clockComment),
 		},
 	},
 	{
@@ -157,6 +158,8 @@ func With(attributes []index.Attribute) []*relation.Table {
 const (
 	directionComment = "The GTFS direction, 0 or 1; NULL where the feed gives none."
 	positionComment  = "The stop's place on the line, from 1."
+	countedComment   = "A route with counts on a date has only its counted journeys; other routes are filled from that date's legs."
+	clockComment     = ", as the local clock showed it, also on the dates when clocks change."
 )
 
 var (
@@ -172,7 +175,7 @@ var (
 
 func departure(place string) columns {
 	return columns{
-		indexed("departure_time", scan.DepartureTime, "The scheduled local time of leaving "+place+"."),
+		indexed("departure_time", scan.DepartureTime, "The scheduled time of leaving "+place+clockComment),
 		indexed("departure_hour", scan.DepartureHour, "The hour of departure_time, from 0 to 23."),
 	}
 }
