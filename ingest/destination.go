@@ -3,12 +3,10 @@ package ingest
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"ridewire/index"
 	"ridewire/ingest/internal/merge"
-	"ridewire/ingest/internal/ridership"
 	"ridewire/internal/transit"
 )
 
@@ -25,29 +23,6 @@ type destination struct {
 	clashes removals
 	// repeat names the first file that the store has taken before.
 	repeat string
-}
-
-// attributes returns those that the build reads, and has the store remember them.
-func (d *destination) attributes() (all []ridership.Attribute, err error) {
-	for _, known := range d.build.Attributes() {
-		all = append(all, ridership.Attribute{Name: known.Name, Header: known.Header, Stored: known.Values, IsOptional: true})
-	}
-	for _, given := range d.options.Attributes {
-		i := slices.IndexFunc(all, func(a ridership.Attribute) bool { return a.Name == given.Name })
-		if i < 0 {
-			i, all = len(all), append(all, ridership.Attribute{Name: given.Name})
-		}
-		all[i].Header, all[i].IsOptional = cmp.Or(given.Header, given.Name), false
-		if err := d.build.Remember(all[i].Name, all[i].Header); err != nil {
-			return nil, fmt.Errorf("--attribute: %w", err)
-		}
-	}
-	if d.options.Index.Replace { // the stored values may be on their way out
-		for i := range all {
-			all[i].Stored = nil
-		}
-	}
-	return all, nil
 }
 
 // unitsThatStay returns those of a date that the build must not bring again.

@@ -37,7 +37,10 @@ func (l *loader) readFeeds() (*gtfs.Feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	known := l.store.build.Known()
+	var known *transit.Network
+	if l.store != nil {
+		known = l.store.build.Known()
+	}
 	feed.Schedule.NameLines(known)
 	keepKnownDetails(&feed.Schedule.Network, known)
 	l.report.countShapes(feed.Schedule.Lines)

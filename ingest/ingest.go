@@ -2,7 +2,7 @@
 // two, and hands the service dates to package index.
 //
 // [Build], with its [Options] and [Report], is "ridewire build" for a program to embed. docs/preparing-data.md has
-// the rules. [ReadTimetable] serves Ridewire's own simulator, and is of no use to other programs.
+// the rules. [Infer] is "ridewire infer". [ReadTimetable] serves Ridewire's own simulator, and is of no use to other programs.
 package ingest
 
 import (
@@ -45,7 +45,8 @@ func Build(ctx context.Context, store string, options Options) (*Report, error) 
 		store:   &destination{name: store, build: build, options: &options},
 		rejects: rejectsFile{path: cmp.Or(options.Rejects, absolute+".rejects.csv"), always: options.Rejects != ""},
 	}
-	err = l.load()
+	err = l.load(l.addDates)
+	err = cmp.Or(err, l.store.refusal(), report.verdict(options.MaxRejected))
 	report.Warnings = l.warnings.Lines()
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return report, err
@@ -72,7 +73,7 @@ type ColumnsError struct {
 type loader struct {
 	ctx      context.Context
 	options  Options
-	store    *destination
+	store    *destination // nil if the legs go to a file
 	rejects  rejectsFile
 	report   *Report
 	warnings *warn.List
@@ -81,8 +82,8 @@ type loader struct {
 	reader *ridership.Reader
 }
 
-// load gives the store the build's dates. If it fails, those that it gave must be discarded.
-func (l *loader) load() error {
+// load reads the inputs, and has deliver pass on what fits. If it fails, that must be discarded.
+func (l *loader) load(deliver func() error) error {
 	files, err := l.options.fileOptions()
 	if err != nil {
 		return err
@@ -100,22 +101,25 @@ func (l *loader) load() error {
 	if err := l.withBar("Matching ridership", func() error { return l.reader.Match(l.ctx) }); err != nil {
 		return err
 	}
-	if err := l.addDates(); err != nil {
+	if err := l.score(); err != nil {
+		return err
+	}
+	if err := deliver(); err != nil {
 		return err
 	}
 	l.report.summarize(l.reader.Finish())
-	if l.rejects.always || l.report.Rejected > 0 && !l.options.DryRun {
+	if l.rejects.always || l.report.Rejected > 0 && !l.options.DryRun && l.rejects.path != "" {
 		if err := l.withBar("Writing rejected rows", func() error { return l.rejects.write(l.ctx, l.reader) }); err != nil {
 			return fmt.Errorf("writing the rejected rows: %w", err)
 		}
 		l.report.RejectsFile = l.rejects.path
 	}
-	return cmp.Or(l.store.refusal(), l.report.verdict(l.options.MaxRejected))
+	return nil
 }
 
 // open reads the feeds, and finds the tables of ridership.
 func (l *loader) open() error {
-	attributes, err := l.store.attributes()
+	attributes, err := l.attributes()
 	if err != nil {
 		return err
 	}
@@ -132,10 +136,16 @@ func (l *loader) open() error {
 	if err != nil {
 		return err
 	}
-	l.reader, err = ridership.Open(l.ctx, l.opener, feed, ridership.Options{
+	options := ridership.Options{
 		Legs: o.Legs, Counts: o.Counts, Columns: o.Columns, Formulas: formulas, Attributes: attributes, TimeZone: zone,
-		MaxTapGap: cmp.Or(o.MaxTapGap, DefaultMaxTapGap), TempDir: o.TempDir, Warnings: l.warnings, Stored: l.store.unitsThatStay,
-	})
+		MaxTapGap: cmp.Or(o.MaxTapGap, DefaultMaxTapGap), TempDir: o.TempDir, Warnings: l.warnings,
+		Taps: o.Taps, History: o.History, MaxWalk: float64(cmp.Or(o.MaxWalk, DefaultMaxWalk)), MaxWait: cmp.Or(o.MaxWait, DefaultMaxWait),
+		ReadsOnlyTaps: l.store == nil,
+	}
+	if l.store != nil {
+		options.Stored = l.store.unitsThatStay
+	}
+	l.reader, err = ridership.Open(l.ctx, l.opener, feed, options)
 	if missing, ok := errors.AsType[*ridership.ColumnsError](err); ok {
 		return &ColumnsError{missing, missing.Likely}
 	}
@@ -153,6 +163,14 @@ func (l *loader) withBar(description string, pass func() error) error {
 
 // addDates assembles each date while the one before is being indexed.
 func (l *loader) addDates() error {
+	if len(l.options.Taps) > 0 {
+		if err := l.byTapDay("Inferring legs", func(done func()) error { return l.reader.FileInferred(l.ctx, done) }); err != nil {
+			return err
+		}
+	}
+	if err := l.reader.Prepare(l.ctx); err != nil {
+		return err
+	}
 	dates := l.reader.Dates()
 	bar := progress.Start(l.options.Progress, "Indexing", int64(len(dates)))
 	defer bar.Finish()

@@ -19,12 +19,18 @@ import (
 // DefaultMaxTapGap is how far a tap may be from its departure unless Options say otherwise.
 const DefaultMaxTapGap = 30 * time.Minute
 
+// What a transfer may take unless Options say otherwise: a walk in meters, and a wait after it.
+const (
+	DefaultMaxWalk = 500
+	DefaultMaxWait = 45 * time.Minute
+)
+
 // Options name a build's inputs and say how to read them. Only GTFS is required. Each is the flag of
 // "ridewire build" with the like name, by which errors refer to it.
 type Options struct {
-	// GTFS has the feeds, each a path or NAME=PATH. Legs and Counts have paths. One path may be "-", for Stdin.
-	GTFS, Legs, Counts []string
-	Stdin              io.Reader // nil for os.Stdin
+	// GTFS has the feeds, each a path or NAME=PATH. The others have paths. One path may be "-", for Stdin.
+	GTFS, Legs, Counts, Taps, History []string
+	Stdin                             io.Reader // nil for os.Stdin
 
 	// Add merges ridership into units that the store has, and Index.Replace swaps them.
 	Add bool
@@ -44,6 +50,11 @@ type Options struct {
 	MaxTapGap   time.Duration  // 0 for DefaultMaxTapGap
 	MaxUnpacked int64          // bytes that one packed file may grow to; 0 for a limit set by its size
 
+	MaxWalk int           // meters; 0 for DefaultMaxWalk
+	MaxWait time.Duration // 0 for DefaultMaxWait
+	// Score also infers with the taps' exits hidden, for the report to say how near the answers came.
+	Score bool
+
 	MaxRejected Allowance // the zero value allows none
 	Rejects     string    // the file for rejected rows; empty for STORE.rejects.csv, if there are any
 	TempDir     string    // empty for the store's folder
@@ -58,7 +69,7 @@ type Attribute struct {
 
 // Validate returns an error for options that no inputs could make right. Build calls it.
 func (o *Options) Validate() error {
-	inputs := slices.Concat(o.Legs, o.Counts)
+	inputs := slices.Concat(o.Legs, o.Counts, o.Taps, o.History)
 	for _, feed := range o.GTFS {
 		_, path := gtfs.SplitName(feed)
 		inputs = append(inputs, path)
@@ -70,6 +81,10 @@ func (o *Options) Validate() error {
 		return errors.New("only one input can be standard input")
 	case o.MaxTapGap < 0:
 		return errors.New("--max-tap-gap must be above 0")
+	case o.MaxWalk < 0 || o.MaxWait < 0:
+		return errors.New("--max-walk and --max-wait must be above 0")
+	case len(o.Taps) == 0 && (len(o.History) > 0 || o.Score):
+		return errors.New("--history and --score need --taps")
 	case o.Add && o.Index.Replace:
 		return errors.New("give --add or --replace, not both")
 	}

@@ -11,7 +11,8 @@ import (
 
 // Report says what a build did with its inputs.
 type Report struct {
-	// Read is every row of ridership. Those not Stored or Rejected had no counts, were repeats or failed a condition.
+	// Read is every row of ridership. Those not Stored or Rejected had no counts, were repeats, exits or no rides, or
+	// failed a condition.
 	Read, Stored, Rejected int64
 	// Trips and Legs are those that the rows stored became.
 	Trips, Legs int64
@@ -20,10 +21,12 @@ type Report struct {
 	// Committed is set once the store has changed. Until then the rows Stored are only those that fit.
 	Committed bool
 
-	summary  ridership.Summary
-	removals removals
-	merged   []transit.Date
-	isDryRun bool
+	summary     ridership.Summary
+	removals    removals
+	merged      []transit.Date
+	score       *ridership.Score
+	isDryRun    bool
+	isInference bool // there is no store
 
 	lines, straightLines int
 }
@@ -39,22 +42,28 @@ func (r *Report) countShapes(lines []transit.Line) {
 
 func (r *Report) summarize(s ridership.Summary) {
 	r.summary, r.Read, r.Stored, r.Rejected, r.Trips, r.Legs = s, s.Read, s.Stored(), s.Rejected, s.Trips, s.Legs
+	if r.isInference {
+		r.Trips, r.Legs = s.Inference.Legs-s.Inference.Transfers, s.Inference.Legs
+	}
 }
 
 // verdict returns why a build that read everything must not be committed.
 func (r *Report) verdict(allowance Allowance) error {
-	cause := ""
+	outcome, cause := "the store is unchanged", ""
+	if r.isInference {
+		outcome = "no file of legs was made"
+	}
 	if rejections := r.summary.Rejections; len(rejections) > 0 {
 		cause = fmt.Sprintf("\nmost common reason: %s (first: %s)", rejections[0].Reason, rejections[0].First)
 	}
 	switch {
 	case !allowance.allows(r.summary.Totals):
-		return fmt.Errorf("%d of %d rows (%.3g%%) do not fit, more than --max-rejected %s allows; the store is unchanged%s",
-			r.Rejected, r.summary.Wanted(), 100*float64(r.Rejected)/float64(r.summary.Wanted()), allowance, cause)
+		return fmt.Errorf("%d of %d rows (%.3g%%) do not fit, more than --max-rejected %s allows; %s%s",
+			r.Rejected, r.summary.Wanted(), 100*float64(r.Rejected)/float64(r.summary.Wanted()), allowance, outcome, cause)
 	case r.Read == 0:
-		return errors.New("the ridership files have no rows; the store is unchanged")
-	case r.summary.Days == 0:
-		return fmt.Errorf("none of the %d rows has ridership that fits; the store is unchanged%s", r.Read, cause)
+		return errors.New("the ridership files have no rows; " + outcome)
+	case r.summary.Days == 0 && r.Legs == 0:
+		return fmt.Errorf("none of the %d rows has ridership that fits; %s%s", r.Read, outcome, cause)
 	}
 	return nil
 }
@@ -78,7 +87,11 @@ func (r *Report) Print(out, warnings io.Writer) {
 	if s.CountedJourneys > 0 {
 		fmt.Fprintf(out, "Counted journeys: %d, of which %d do not balance and %d go below zero\n", s.CountedJourneys, s.Unbalanced, s.BelowZero)
 	}
-	fmt.Fprintf(out, "Lines: %d = %d along their shapes + %d straight from stop to stop\n", r.lines, r.lines-r.straightLines, r.straightLines)
+	printInference(out, &s.Inference)
+	printScore(out, r.score)
+	if !r.isInference {
+		fmt.Fprintf(out, "Lines: %d = %d along their shapes + %d straight from stop to stop\n", r.lines, r.lines-r.straightLines, r.straightLines)
+	}
 	if r.Committed {
 		r.printChange(out, "Removed", "Merged", "Stored")
 	} else if r.isDryRun {
@@ -93,6 +106,12 @@ func (r *Report) printRows(out io.Writer) {
 		stored = "that fit"
 	}
 	fmt.Fprintf(out, "Rows: %d read = %d %s + %d rejected + %d without counts", r.Read, r.Stored, stored, r.Rejected, s.WithoutCounts)
+	if s.Exits > 0 {
+		fmt.Fprintf(out, " + %s", plural(s.Exits, "exit"))
+	}
+	if s.NoRides > 0 {
+		fmt.Fprintf(out, " + %d without a ride", s.NoRides)
+	}
 	if s.Repeated > 0 {
 		fmt.Fprintf(out, " + %d repeated", s.Repeated)
 	}

@@ -17,6 +17,7 @@ type Part struct {
 	// Stops, Routes and Trips hold its ids, with the prefix. They are nil where it is the only part.
 	Stops, Routes, Trips map[string]bool
 	Ride
+	transfers []transferRow
 }
 
 // addPrefix renames all that the store shows an id of. Services and blocks are each feed's own in any case.

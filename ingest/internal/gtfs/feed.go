@@ -21,6 +21,8 @@ type Feed struct {
 	Calendar Calendar
 	// Trips are those with at least one run, sorted by id.
 	Trips []Trip
+	// Transfers has at most one for a pair of stops.
+	Transfers []transit.Transfer
 	// TimeZone is the agency's, or empty.
 	TimeZone string
 	// Parts are the feeds that it was read from.
@@ -117,13 +119,14 @@ func Open(ctx context.Context, opener *tabular.Opener, feeds []string, warnings 
 		all.feed.Parts = append(all.feed.Parts, r.part)
 	}
 	all.assemble()
+	all.feed.assembleTransfers()
 	return all.feed, nil
 }
 
 // read leaves the rows of one feed complete, with only the trips that can run.
 func (r *reader) read() error {
 	for _, step := range []func() error{
-		r.readTrips, r.readAgency, r.readStops, r.readRoutes, r.readCalendar, r.readCalendarDates,
+		r.readTrips, r.readAgency, r.readStops, r.readRoutes, r.readCalendar, r.readCalendarDates, r.readTransfers,
 		r.readFrequencies, r.readStopTimes, r.readRide, r.completeTrips, r.followShapes,
 	} {
 		if err := step(); err != nil {

@@ -81,6 +81,14 @@ func (l *valueList) sort() {
 	l.values = sorted
 }
 
+// valueOf returns the value of a code, once sort has been called.
+func (l *valueList) valueOf(code uint16) string {
+	if code == 0 {
+		return ""
+	}
+	return l.values[l.ranks[code]-1]
+}
+
 // attributes reads the current row's.
 func (w *rowReader) attributes() (codes attributeCodes) {
 	for i, list := range w.reader.attributes {
@@ -101,21 +109,21 @@ func (w *rowReader) attributes() (codes attributeCodes) {
 
 // checkAttributes refuses a column that is nowhere or that identifies riders.
 func (f *inputFinder) checkAttributes() error {
-	legs := slices.DeleteFunc(slices.Clone(f.inputs), func(in *input) bool { return in.kind != legsInput })
+	legs := slices.DeleteFunc(slices.Clone(f.inputs), func(in *input) bool { return in.kind != legsInput && in.kind != tapsInput })
 	for i, attribute := range f.options.Attributes {
 		field := attributeField(i)
 		if !attribute.IsOptional && len(legs) == 0 {
-			return fmt.Errorf("--attribute %s: only legs have attributes, and there are none", attribute.Name)
+			return fmt.Errorf("--attribute %s: only legs and taps have attributes, and there are none", attribute.Name)
 		}
 		if !attribute.IsOptional && !slices.ContainsFunc(legs, func(in *input) bool { return in.Has(field) }) {
-			return fmt.Errorf("--attribute %s: no file of legs has a column %s (%s has %.300q)",
+			return fmt.Errorf("--attribute %s: no file of legs or taps has a column %s (%s has %.300q)",
 				attribute.Name, attribute.Header, legs[0].Name, strings.Join(legs[0].Columns(), ", "))
 		}
 		for _, in := range legs {
-			if !in.Has(field) {
+			if !in.Has(field) && (in.kind != tapsInput || attribute.Name != MethodAttribute) {
 				f.options.Warnings.Count(fmt.Sprintf("files with no column %s, whose legs have NULL for the attribute %s", attribute.Header, attribute.Name), in.Name)
 			}
-			for _, id := range []tabular.Field{riderID, riderTripID} {
+			for _, id := range []tabular.Field{riderID, riderTripID, tokenID} {
 				if in.SameSource(field, id) {
 					return fmt.Errorf("the attribute %s would keep the column of %s that is read as %s, and riders' ids are never stored",
 						attribute.Name, in.Name, fieldNames[id])

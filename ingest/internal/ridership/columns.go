@@ -23,6 +23,8 @@ func (f *inputFinder) checkColumns(in *input) error {
 	switch {
 	case in.kind == legsInput:
 		err = f.checkLegs(in)
+	case in.kind.hasTaps():
+		err = f.checkTaps(in)
 	case in.Has(tripIDScheduled, tripIDPerformed) && !in.Has(passengerFields...) && !in.Has(tripStopSequence, stopID):
 		in.kind, in.trip = performedInput, tripIDScheduled
 		err = cmp.Or(in.Require(tripIDPerformed), in.Require(tripIDScheduled, routeID), in.Require(serviceDate))
@@ -58,6 +60,38 @@ func (f *inputFinder) checkLegs(in *input) error {
 		f.options.Warnings.Say("%s has no column for the alighting stop; --column alighting_stop_id=HEADER names one", in.Name)
 	}
 	return err
+}
+
+func (f *inputFinder) checkTaps(in *input) error {
+	in.call = boardingFields
+	if !in.Has(boardingFields.all()...) {
+		in.call = callFields{stopID, stopCode, scheduledStopSequence, noField}
+	}
+	if !in.Has(tripID) {
+		in.trip = tripIDScheduled
+	}
+	err := in.Require(boardingTime, eventTimestamp)
+	if in.Has(boardingLat, boardingLon) {
+		err = cmp.Or(err, in.Require(boardingLat), in.Require(boardingLon))
+	} else if !in.Has(in.call.all()...) && (!in.Has(in.trip, tripIDPerformed, routeID, routeShortName) || likelyColumns(in)[fieldNames[boardingStopID]] != "") {
+		err = cmp.Or(err, in.Require(boardingStopID, boardingStopCode, boardingLat))
+	}
+	if err != nil {
+		return err
+	}
+	if !in.Has(riderID, tokenID) {
+		f.options.Warnings.Say("%s has no column for the card, so no taps are chained; --column rider_id=HEADER names one", in.Name)
+	}
+	if f.options.asksForWeights() {
+		f.options.Warnings.Say("%s: taps have no weights; num_riders counts the people on a row", in.Name)
+	}
+	likely := likelyColumns(in)
+	for _, field := range [...]tabular.Field{routeID, boardingLat, alightingStopID} {
+		if header := likely[fieldNames[field]]; header != "" {
+			f.options.Warnings.Say("%s: the column %s is not read; if it is the %s, give --column %[3]s=%[2]q", in.Name, header, fieldNames[field])
+		}
+	}
+	return nil
 }
 
 func (f *inputFinder) checkCounts(in *input) error {
@@ -109,6 +143,7 @@ const (
 	onWords    = `ons?|in|from|orig\w*|board\w*|entr\w*|start|first|subid\w*|einst\w*|mont[eé]\w*`
 	offWords   = `offs?|out|to|dest\w*|alight\w*|exit\w*|end|last|bajad\w*|ausst\w*|descen\w*`
 	stopWords  = `stop\w*|station\w*|halt\w*|gate|location|parada|estaci[oó]n|arr[eê]t`
+	routeWords = `route\w*|rte|line|l[ií]nea|linie|ligne|linha`
 	timeWords  = `\w*time\w*|ts|when|hora|\w*zeit\w*|heure|departure|tapped`
 	dateWords  = `\w*date|day|fecha|datum|data|jour`
 	otherWords = `lat\w*|lon\w*|lng|seq\w*|zone|type|dir\w*|` + timeWords + `|` + dateWords
@@ -117,7 +152,7 @@ const (
 var (
 	tripGuesses = []guess{
 		{tripID, []tabular.Field{tripIDPerformed, tripIDScheduled, routeID, routeShortName}, `rider|passenger|card|` + otherWords, []string{`trip`}},
-		{routeID, []tabular.Field{tripID, tripIDPerformed, tripIDScheduled, routeShortName}, otherWords, []string{`route\w*|rte|line|l[ií]nea|linie|ligne|linha`}},
+		{routeID, []tabular.Field{tripID, tripIDPerformed, tripIDScheduled, routeShortName}, otherWords, []string{routeWords}},
 	}
 	legGuesses = slices.Concat(tripGuesses, []guess{
 		{boardingTime, nil, offWords, []string{timeWords}},
@@ -128,6 +163,16 @@ var (
 		{boardingStopID, boardingFields.all(), otherWords, []string{onWords, stopWords}},
 		{boardingStopID, boardingFields.all(), otherWords, []string{onWords + `|` + stopWords}},
 	})
+	tapGuesses = []guess{
+		{riderID, []tabular.Field{tokenID}, `type|kind|class|true`, []string{`card\w*|token|tarjeta|karte\w*|carte|cart[aã]o|serial`}},
+		{routeID, []tabular.Field{tripID, tripIDPerformed, tripIDScheduled, routeShortName}, otherWords, []string{routeWords}},
+		{boardingTime, []tabular.Field{eventTimestamp}, offWords, []string{timeWords}},
+		{boardingDate, []tabular.Field{serviceDate, eventTimestamp}, offWords, []string{dateWords}},
+		{alightingStopID, alightingFields.all(), `true|` + otherWords, []string{offWords, stopWords}},
+		{boardingLat, slices.Concat(boardingFields.all(), []tabular.Field{stopID}), offWords, []string{`lat|latitud\w*`}},
+		{boardingLon, slices.Concat(boardingFields.all(), []tabular.Field{stopID}), offWords, []string{`lon|lng|long|longitud\w*`}},
+		{boardingStopID, slices.Concat(boardingFields.all(), []tabular.Field{stopID, boardingLat}), offWords + `|` + otherWords, []string{stopWords}},
+	}
 	countGuesses = slices.Concat(tripGuesses, []guess{
 		{serviceDepartureTime, visitTimes, "", []string{timeWords}},
 		{serviceDate, nil, "", []string{dateWords}},
@@ -143,6 +188,8 @@ func likelyColumns(in *input) map[string]string {
 	guesses, likely := countGuesses, map[string]string{}
 	if in.kind == legsInput {
 		guesses = legGuesses
+	} else if in.kind.hasTaps() {
+		guesses = tapGuesses
 	}
 	hasWord := func(header, pattern string) bool {
 		words := tabular.SQLName(wordStart.ReplaceAllString(header, "$1 $2"))

@@ -64,6 +64,13 @@ const (
 	eventCount
 	eventTimestamp
 
+	boardingLat
+	boardingLon
+	alightingTime
+	tokenID
+	fareAction
+	numRiders
+
 	fieldCount
 	// noField stands where a field could be given and is not; no table has it.
 	noField = fieldCount
@@ -93,9 +100,12 @@ var fieldNames = [fieldCount + 1]string{
 	actualDepartureTime: "actual_departure_time", actualArrivalTime: "actual_arrival_time",
 	scheduleTripStart: "schedule_trip_start", actualTripStart: "actual_trip_start",
 	eventType: "event_type", eventCount: "event_count", eventTimestamp: "event_timestamp",
+
+	boardingLat: "boarding_lat", boardingLon: "boarding_lon", alightingTime: "alighting_time",
+	tokenID: "token_id", fareAction: "fare_action", numRiders: "num_riders",
 }
 
-// FieldNames returns the names of all fields of legs and counts.
+// FieldNames returns the names of all fields of legs, counts and taps.
 func FieldNames() []string { return slices.Clone(fieldNames[:fieldCount]) }
 
 // asksForWeights reports whether the legs have weights. A column that happens to be called weight is not enough.
@@ -107,23 +117,32 @@ func (o *Options) asksForWeights() bool {
 
 // schemaOf names the shared fields and those of one kind.
 func schemaOf(kind inputKind, options *Options) *tabular.Schema {
-	first, last := stopID, eventTimestamp
 	s := &tabular.Schema{
 		Fields: make([]string, len(fieldNames)), Columns: options.Columns,
-		Dated:      append([]tabular.Field{serviceDate, boardingDate, boardingTime, scheduleTripStart, actualTripStart}, visitTimes...),
+		Dated:      append([]tabular.Field{serviceDate, boardingDate, boardingTime, alightingTime, scheduleTripStart, actualTripStart}, visitTimes...),
 		Quantities: append([]tabular.Field{weight, eventCount}, passengerFields...),
 	}
-	if kind == legsInput {
-		first, last = boardingStopID, transferStatus
-		if options.asksForWeights() {
-			last = weight
+	name := func(first, last tabular.Field) { copy(s.Fields[first:], fieldNames[first:last+1]) }
+	name(serviceDate, boardingDate)
+	switch {
+	case kind.hasTaps():
+		name(boardingStopID, boardingTime)
+		name(boardingLat, numRiders)
+		for _, field := range [...]tabular.Field{riderID, directionID, vehicleID, stopID, stopCode, scheduledStopSequence, tripIDPerformed, tripIDScheduled, eventTimestamp} {
+			name(field, field)
 		}
+	case kind == legsInput && options.asksForWeights():
+		name(boardingStopID, weight)
+	case kind == legsInput:
+		name(boardingStopID, transferStatus)
+	default:
+		name(stopID, eventTimestamp)
+	}
+	if kind == legsInput || kind == tapsInput {
 		for _, attribute := range options.Attributes {
 			s.Kept = append(s.Kept, attribute.headers())
 		}
 	}
-	copy(s.Fields, fieldNames[:boardingDate+1])
-	copy(s.Fields[first:], fieldNames[first:last+1])
 	for _, formula := range options.Formulas {
 		if formula.Column == "" || slices.Contains(s.Fields, formula.Column) || slices.Contains(slices.Concat(s.Kept...), formula.Column) {
 			s.Formulas = append(s.Formulas, formula)

@@ -22,10 +22,18 @@ const (
 	legsInput inputKind = iota
 	countsInput
 	performedInput // TIDES trips_performed
+	tapsInput
+	historyInput // taps that are only learnt from
 )
 
+func (k inputKind) String() string {
+	return [...]string{"legs", "counts", "counts", "taps", "history"}[k]
+}
+
+func (k inputKind) hasTaps() bool { return k == tapsInput || k == historyInput }
+
 func (k inputKind) stored() transit.Kind {
-	if k == legsInput {
+	if k == legsInput || k.hasTaps() {
 		return transit.Legs
 	}
 	return transit.Counts
@@ -71,6 +79,8 @@ func findInputs(ctx context.Context, opener *tabular.Opener, n *network, options
 	for _, step := range []func() error{
 		func() error { return f.addAll(legsInput, options.Legs) },
 		func() error { return f.addAll(countsInput, options.Counts) },
+		func() error { return f.addAll(tapsInput, options.Taps) },
+		func() error { return f.addAll(historyInput, options.History) },
 		f.addPerformedBeside, f.checkRidership, f.checkHeaders, f.checkFormulas, f.checkAttributes,
 	} {
 		if err := step(); err != nil {
@@ -87,7 +97,7 @@ func (f *inputFinder) addAll(kind inputKind, paths []string) error {
 		if kind == legsInput {
 			file = ride.RiderTrips
 		}
-		if file == nil {
+		if file == nil || kind.hasTaps() || f.options.ReadsOnlyTaps {
 			continue
 		}
 		if err := f.addFile(file, origin{kind, ride, []*scope{f.network.scopeOf(i)}}); err != nil {
@@ -120,7 +130,7 @@ func (f *inputFinder) addFile(file *tabular.File, from origin) error {
 	if len(tables) == 0 {
 		return fmt.Errorf("%s holds no table", file.Name)
 	}
-	kind := string(from.kind.stored())
+	kind := from.kind.String()
 	anyRelevant := slices.ContainsFunc(tables, func(t *tabular.Table) bool { return isRelevant(from.kind, t) })
 	for _, table := range tables {
 		switch {
@@ -143,6 +153,9 @@ func (f *inputFinder) addFile(file *tabular.File, from origin) error {
 
 // isRelevant tells a table that is meant as ridership from others in the same archive or workbook.
 func isRelevant(kind inputKind, t *tabular.Table) bool {
+	if kind.hasTaps() {
+		return t.Has(boardingTime, fareAction, tokenID)
+	}
 	if kind == legsInput {
 		return t.Has(boardingFields.all()...) || t.Has(alightingFields.all()...) || t.Has(boardingTime, riderTripID)
 	}
@@ -157,16 +170,17 @@ func (f *inputFinder) addPerformedBeside() error {
 		return nil
 	}
 	for _, in := range f.inputs {
-		if in.kind != countsInput || !in.Has(tripIDPerformed) {
+		if !in.Has(tripIDPerformed) {
 			continue
 		}
 		folder, name := filepath.Split(in.Name)
-		beside := folder + strings.NewReplacer("stop_visits", "trips_performed", "passenger_events", "trips_performed").Replace(name)
+		const performed = "trips_performed"
+		beside := folder + strings.NewReplacer("stop_visits", performed, "passenger_events", performed, "fare_transactions", performed).Replace(name)
 		if _, err := os.Stat(beside); err == nil && beside != in.Name {
 			if err := f.addPath(countsInput, beside); err != nil {
 				return err
 			}
-		} else if !in.Has(in.trip, routeID, routeShortName) {
+		} else if in.kind == countsInput && !in.Has(in.trip, routeID, routeShortName) {
 			return fmt.Errorf("%s is a TIDES table that names GTFS trips only through trips_performed: "+
 				"give that table with another --counts", in.Name)
 		}
@@ -177,7 +191,7 @@ func (f *inputFinder) addPerformedBeside() error {
 // checkRidership names the feeds' files that cannot be used, and fails if there is no other.
 func (f *inputFinder) checkRidership() error {
 	hasAny := slices.ContainsFunc(f.inputs, func(in *input) bool { return in.kind != performedInput })
-	problem := "there is no ridership to store: give --legs or --counts (for TIDES, stop_visits too), " +
+	problem := "there is no ridership to store: give --taps, --legs or --counts (for TIDES, stop_visits too), " +
 		"or a feed with rider_trip.txt or board_alight.txt"
 	for _, part := range f.network.feed.Parts {
 		if part.Totals == nil {

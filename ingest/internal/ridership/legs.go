@@ -15,6 +15,7 @@ const (
 	alone grouping = iota
 	byTrip
 	byRider
+	byInference // a trip of taps, whose rows have been accounted for
 )
 
 type legFlags uint8

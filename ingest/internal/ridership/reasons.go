@@ -36,6 +36,12 @@ const (
 	callNotOnTrip
 	callNotOnRoute
 	tapTooFar
+	noTapTime
+	noTapPlace
+	badPosition
+	noStopNear
+	tapNotOnRoute
+	unknownAction
 	notPerformed
 	performedTwice
 	unscheduledTrip
@@ -69,7 +75,7 @@ var reasonTexts = [reasonCount]string{
 	sharedRouteName:   "ambiguous route_short_name: the row fits several routes that have it",
 	sharedID:          "ambiguous ids: the row fits several feeds; put the feed's NAME: before one of them",
 	noBoardingStop:    "no boarding stop",
-	noAlightingStop:   "no alighting stop: destinations must be inferred first",
+	noAlightingStop:   "no alighting stop: give the file as --taps to infer it",
 	noStop:            "names no stop or stop sequence",
 	unknownStop:       "unknown stop",
 	sharedStopCode:    "ambiguous stop_code: several stops have it",
@@ -84,6 +90,12 @@ var reasonTexts = [reasonCount]string{
 	callNotOnTrip:     "the trip has no call with that stop and stop sequence",
 	callNotOnRoute:    "no journey of the route and direction that day calls at the stop",
 	tapTooFar:         "the time is too far from the nearest departure (see --max-tap-gap)",
+	noTapTime:         "no time, which a tap needs",
+	noTapPlace:        "no stop or position, and no journey that could give one",
+	badPosition:       "the position is not in degrees",
+	noStopNear:        "no stop of its route is near the position",
+	tapNotOnRoute:     "no journey of its trip, route or direction can be boarded there that day",
+	unknownAction:     "fare_action is not one of TIDES's, such as Enter or Exit; --compute fare_action=EXPRESSION can translate",
 	notPerformed:      "trip_id_performed is not in trips_performed for that date",
 	performedTwice:    "trips_performed gives the trip more than one trip_id_scheduled",
 	unscheduledTrip:   "the trip performed has no trip_id_scheduled",

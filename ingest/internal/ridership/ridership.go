@@ -1,4 +1,4 @@
-// Package ridership matches passenger legs and counts to a feed's journeys.
+// Package ridership matches passenger legs, counts and taps to a feed's journeys.
 //
 // A rowReader reads the fields of any input's rows and accounts for each, a matcher finds journeys, and a worker is
 // the two together.
@@ -7,6 +7,8 @@
 // files each matched row on disk under its service date. Day then loads one date and joins its legs
 // into trips, so that memory is that of one day however long the input is. Rider ids reach the disk
 // only as hashes whose seeds never leave memory.
+//
+// Taps have a pass between the two: Match files them by day, and FileInferred has package infer turn each day's into legs.
 package ridership
 
 import (
@@ -19,6 +21,7 @@ import (
 	"time"
 
 	"ridewire/ingest/internal/gtfs"
+	"ridewire/ingest/internal/infer"
 	"ridewire/ingest/internal/merge"
 	"ridewire/ingest/internal/scratch"
 	"ridewire/ingest/internal/tabular"
@@ -32,18 +35,24 @@ const maxWorkers = 8
 // Options name the inputs and say how to read them.
 type Options struct {
 	Legs, Counts []string
-	Columns      map[string]string // field to header
-	Formulas     []*tabular.Formula
-	Attributes   []Attribute
-	MaxTapGap    time.Duration  // between a tap and the departure matched, for a leg that names only its route
-	TimeZone     *time.Location // of the schedule; nil where it is unknown
-	TempDir      string
-	Warnings     *warn.List
+	// With Taps, one of the Attributes must be the MethodAttribute.
+	Taps, History []string
+	ReadsOnlyTaps bool    // and not the feed's own ridership
+	MaxWalk       float64 // meters
+	MaxWait       time.Duration
+
+	Columns    map[string]string // field to header
+	Formulas   []*tabular.Formula
+	Attributes []Attribute
+	MaxTapGap  time.Duration  // between a tap and the departure matched, for a leg that names only its route
+	TimeZone   *time.Location // of the schedule; nil where it is unknown
+	TempDir    string
+	Warnings   *warn.List
 	// Stored, if set, returns the units that the store keeps of a date.
 	Stored func(transit.Date) merge.Units
 }
 
-// Reader takes ridership from its inputs to days. Call Match, then Day for each of Dates.
+// Reader takes ridership from its inputs to days. Call Match, FileInferred if there are taps, Prepare, and then Day for each of Dates.
 type Reader struct {
 	options   Options
 	network   *network
@@ -54,10 +63,16 @@ type Reader struct {
 	attributes                  []*valueList
 	hasWeights, hasCalendarDays bool
 
-	legs     legStore
-	counts   *scratch.Buckets[transit.Date, countRecord]
-	rejected *scratch.Buckets[int64, rejectRecord]
-	closers  []io.Closer
+	legs          legStore
+	counts        *scratch.Buckets[transit.Date, countRecord]
+	taps, history *scratch.Buckets[transit.Date, tapRecord]
+	rejected      *scratch.Buckets[int64, rejectRecord]
+	closers       []io.Closer
+
+	tapRows      int64 // with those of history
+	methodCodes  [infer.Methods]uint16
+	inference    Inference
+	routeGuesses []RouteGuesses // by route
 
 	tally *tally
 	// undated holds the trips that lost a leg whose date is unreadable.
@@ -86,7 +101,7 @@ func Open(ctx context.Context, opener *tabular.Opener, feed *gtfs.Feed, options 
 	} else {
 		err = openBuckets(r, &r.legs.narrow)
 	}
-	if err := errors.Join(err, openBuckets(r, &r.counts), openBuckets(r, &r.rejected)); err != nil {
+	if err := errors.Join(err, openBuckets(r, &r.counts), openBuckets(r, &r.taps), openBuckets(r, &r.history), openBuckets(r, &r.rejected)); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -132,9 +147,19 @@ func (r *Reader) Match(ctx context.Context) error {
 			}
 		}
 	}
+	if len(r.options.Taps) > 0 {
+		if err := r.nameMethods(); err != nil {
+			return err
+		}
+	}
 	for _, list := range r.attributes {
 		list.sort()
 	}
+	return nil
+}
+
+// Prepare gets ready for the days, once all legs have been filed.
+func (r *Reader) Prepare(ctx context.Context) error {
 	r.schedule, r.assembler = r.network.scheduleOnClock(r.Dates()), r.newAssembler()
 	return r.placeUndated(ctx)
 }
@@ -149,13 +174,18 @@ func (r *Reader) matchInput(ctx context.Context, in *input) error {
 	if err := in.ScanBatches(ctx, visitors...); err != nil {
 		return err
 	}
+	own := r.tally
+	if in.kind == historyInput {
+		own = r.newTally()
+	}
+	before := own.Read
 	var stops, routes spellings
 	var content tabular.Fingerprint
 	for _, w := range workers {
-		if err := errors.Join(w.legs.flush(), w.counts.Flush(), w.tally.rejects.Flush()); err != nil {
+		if err := errors.Join(w.legs.flush(), w.counts.Flush(), w.taps.Flush(), w.tally.rejects.Flush()); err != nil {
 			return err
 		}
-		r.tally.add(w.tally)
+		own.add(w.tally)
 		content.Include(w.content)
 		in.hasCalendarDays = in.hasCalendarDays || w.hasCalendarDays
 		stops.add(&w.spellings.stops)
@@ -163,6 +193,12 @@ func (r *Reader) matchInput(ctx context.Context, in *input) error {
 		for _, key := range w.undated {
 			r.undated[key] = true
 		}
+	}
+	if in.kind.hasTaps() {
+		r.tapRows += own.Read - before
+	}
+	if in.kind == historyInput {
+		r.warnOfUnusedHistory(in, own)
 	}
 	in.fingerprint, r.hasCalendarDays = content.String(), r.hasCalendarDays || in.hasCalendarDays
 	in.isCopy = slices.ContainsFunc(r.inputs[:in.number], func(other *input) bool { return other.kind == in.kind && other.fingerprint == in.fingerprint })

@@ -2,6 +2,7 @@ package ridership
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -61,7 +62,7 @@ func (s scenario) run(t testing.TB) (outcome, error) {
 		return outcome{}, err
 	}
 	defer reader.Close()
-	if err := reader.Match(t.Context()); err != nil {
+	if err := errors.Join(reader.Match(t.Context()), reader.Prepare(t.Context())); err != nil {
 		return outcome{}, err
 	}
 	return collect(t, reader), nil

@@ -101,6 +101,9 @@ func (w *rowReader) reject() error {
 	} else if isFirst && w.why == formulaFailed {
 		rows.detail += fmt.Sprintf(", %.300s", w.row.Failure)
 	}
+	if w.in.kind == historyInput { // it was never going to be stored
+		return nil
+	}
 	return w.tally.writeReject(w.rowID(), w.why)
 }
 

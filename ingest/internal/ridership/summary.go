@@ -9,11 +9,12 @@ import (
 	"ridewire/internal/transit"
 )
 
-// Totals account for every row: Read = LegRows + CountRows + Rejected + WithoutCounts + Repeated + LeftOut,
+// Totals account for every row: Read = LegRows + CountRows + Rejected + WithoutCounts + Repeated + LeftOut + Exits + NoRides,
 // once each date's Day is taken.
 type Totals struct {
 	Read, Rejected, WithoutCounts, Repeated, LeftOut int64
 	LegRows, CountRows                               int64 // rows stored
+	Exits, NoRides                                   int64 // rows of taps that are an exit alone, and that are no ride
 
 	Days, Journeys, Trips, Legs int64
 	// Of the journeys with counts, those whose boardings and alightings differ, and those whose load is ever negative.
@@ -33,6 +34,7 @@ type Summary struct {
 	Rejections          []Rejection  // most frequent first
 	Gaps                Gaps
 	Roundings           []Rounding
+	Inference           Inference
 }
 
 // Rounding gives the total of a quantity that had fractions, as read and as stored.
@@ -73,12 +75,19 @@ func (r *Reader) Finish() Summary {
 		{"rows of counts added to an earlier row for the same call", t.repeatedCalls},
 		{"rows stored once, as an overlapping export has them again", t.repeatedRows},
 		{"rows passed over, as the same file has been taken already", t.repeatedFiles},
+		{"taps that left by the station that they entered, and are no rides", t.turnedBack},
+		{"exits that no ride leads to from their entry, for which another stop was inferred", t.unmetExits},
+		{"taps with no place, put where their journey was at the time", t.placelessTaps},
 		{"transfers with no earlier leg that day, stored as first legs", t.transfersFromNothing},
 		{fmt.Sprintf("trips of over %d legs, which suggests that their id is not a trip's", manyLegs), t.longTrips},
 	} {
 		r.options.Warnings.CountMany(warning.text, warning.rows.count, example(warning.rows))
 	}
 	summary := Summary{Totals: t.Totals, FirstDate: t.stored.first, LastDate: t.stored.last, Gaps: t.gaps.summary()}
+	summary.Inference, summary.Inference.LeastSure = r.inference, r.leastSure()
+	if lone := t.Exits - t.joinedExits; lone > 0 {
+		r.options.Warnings.Say("exits with no stop, or no entry of the same card before them, which were passed over: %d", lone)
+	}
 	for _, in := range r.inputs {
 		if in.loadsOnLeaving > 4*in.loadsOnArriving {
 			r.options.Warnings.Say("%s: with no load_type, load_count was read as the load on arriving, but it agrees with the counts "+

@@ -123,6 +123,8 @@ type tally struct {
 	fitsNamedFeed, cancelledRiders, unknownConditions occurrences
 	repeatedCalls, longTrips, transfersFromNothing    occurrences
 	repeatedRows, repeatedFiles                       occurrences
+	turnedBack, unmetExits, placelessTaps             occurrences
+	joinedExits                                       int64
 	hasFractions                                      bool
 	boardings, alightings, weights                    rounding
 }
@@ -137,6 +139,8 @@ func (t *tally) add(other *tally) {
 	t.Rejected += other.Rejected
 	t.LeftOut += other.LeftOut
 	t.WithoutCounts += other.WithoutCounts
+	t.Exits += other.Exits
+	t.NoRides += other.NoRides
 	for why, rows := range other.rejections {
 		t.rejections[why].add(rows)
 	}

@@ -16,6 +16,7 @@ type timetable struct {
 	spreads      [][]span      // by line and position: the offsets that its profiles give
 	barred       []gtfs.Barred // of the trips that bar anything, end to end
 	tripOf       []int32       // by run
+	routeTimes   []span        // of each route's departures
 	hasBlocks    bool
 	times        span // of all departures
 }
@@ -42,6 +43,7 @@ func (s *span) include(seconds int32) { s.low, s.high = min(s.low, seconds), max
 func newTimetable(feed *gtfs.Feed) timetable {
 	schedule := &feed.Schedule
 	t := timetable{tripTimes: make([]tripTimes, len(feed.Trips)), tripOf: make([]int32, len(schedule.Runs)), times: emptySpan}
+	t.routeTimes = slices.Repeat([]span{emptySpan}, len(schedule.Routes))
 	for _, profile := range schedule.Profiles {
 		t.profileAt, t.offsets = append(t.profileAt, int32(len(t.offsets))), append(t.offsets, profile.Departures...)
 	}
@@ -67,8 +69,10 @@ func newTimetable(feed *gtfs.Feed) timetable {
 		}
 		for position, offset := range schedule.Profiles[trip.Profile].Departures {
 			t.spreads[trip.Line][position].include(offset)
-			t.times.include(runs[0].start + offset)
-			t.times.include(runs[len(runs)-1].start + offset)
+			for _, times := range [...]*span{&t.times, &t.routeTimes[schedule.Lines[trip.Line].Route]} {
+				times.include(runs[0].start + offset)
+				times.include(runs[len(runs)-1].start + offset)
+			}
 		}
 	}
 	return t

@@ -59,7 +59,7 @@ func (a *assembler) addGroup(group []legRecord) error {
 	}
 	for len(group) > 0 {
 		length := 1
-		for length < len(group) && (group[0].grouping == byTrip || group[length].flags&isTransfer != 0) {
+		for length < len(group) && (group[0].grouping != byRider || group[length].flags&isTransfer != 0) {
 			length++
 		}
 		if err := a.addTrip(group[:length]); err != nil {
@@ -137,7 +137,9 @@ func (a *assembler) addTrip(records []legRecord) error {
 	for i := range records {
 		a.addLeg(&records[i], len(a.legs) > start)
 	}
-	tally.LegRows += int64(len(records))
+	if records[0].grouping != byInference {
+		tally.LegRows += int64(len(records))
+	}
 	a.trips.items = append(a.trips.items, tripExtent{a.legs[start], uint32(start), uint32(len(a.legs))})
 	return nil
 }

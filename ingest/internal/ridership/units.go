@@ -21,7 +21,7 @@ func (a *assembler) findRepeats() {
 	r := a.reader
 	a.inputs = append(a.inputs[:0], make([]inputOnDate, len(r.inputs))...)
 	var stored merge.Units
-	if r.options.Stored != nil && len(r.options.Legs)+len(r.options.Counts) > 0 {
+	if r.options.Stored != nil && len(r.options.Legs)+len(r.options.Counts)+len(r.options.Taps) > 0 {
 		stored = r.options.Stored(a.date.Date)
 	}
 	for i, in := range r.inputs {

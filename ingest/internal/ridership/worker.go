@@ -14,6 +14,8 @@ type worker struct {
 	legs      legWriter
 	extras    *legExtras // of the current row, or nil in a build that has none
 	counts    *scratch.Writer[transit.Date, countRecord]
+	taps      *scratch.Writer[transit.Date, tapRecord]
+	tapClocks map[transit.Date]*tapClock
 	spellings struct{ stops, routes, trips spellings }
 	undated   []riderKey
 
@@ -22,6 +24,10 @@ type worker struct {
 
 func (r *Reader) newWorker(in *input) *worker {
 	w := &worker{rowReader: r.newRowReader(in), matcher: r.newMatcher(), legs: r.legs.newWriter(), counts: r.counts.NewWriter()}
+	w.taps, w.tapClocks = r.taps.NewWriter(), map[transit.Date]*tapClock{}
+	if in.kind == historyInput {
+		w.taps = r.history.NewWriter()
+	}
 	if r.legs.wide != nil {
 		w.extras = new(legExtras)
 	}
@@ -33,6 +39,8 @@ func (w *worker) readBatch(rows []tabular.Row) error {
 	if w.in.kind == legsInput {
 		read = w.readLeg
 		w.prefetch(rows)
+	} else if w.in.kind.hasTaps() {
+		read = w.readTap
 	}
 	for i := range rows {
 		if !w.begin(&rows[i]) {
