@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"math"
+	"time"
 
 	"ridewire/ingest/internal/gtfs"
 	"ridewire/ingest/internal/warn"
@@ -14,8 +15,10 @@ type Timetable struct {
 	Schedule    *transit.Schedule
 	First, Last transit.Date
 	// RunsOn returns a date's journeys.
-	RunsOn   func(transit.Date) []int32
-	Warnings []string
+	RunsOn    func(transit.Date) []int32
+	Warnings  []string
+	Zone      *time.Location // or nil
+	Transfers []transit.Transfer
 }
 
 // ReadTimetable reads a GTFS feed.
@@ -26,7 +29,7 @@ func ReadTimetable(path string) (*Timetable, error) {
 		return nil, err
 	}
 	first, last := feed.Calendar.Range()
-	return &Timetable{&feed.Schedule, first, last, feed.RunsOn, warnings.Lines()}, nil
+	return &Timetable{&feed.Schedule, first, last, feed.RunsOn, warnings.Lines(), feed.Location(), feed.Transfers}, nil
 }
 
 // readFeeds returns the build's feeds as one, in the terms of the store.

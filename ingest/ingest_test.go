@@ -271,9 +271,9 @@ func TestAttributesThatAreRefused(t *testing.T) {
 	options := Options{GTFS: []string{testfeed.Feed(nil).Write(t)}, Legs: []string{testfeed.WriteFile(t, "legs.csv", text)}}
 	for want, attribute := range map[string]Attribute{
 		"line 1002: the attribute serial has more than 1000": {Name: "serial"},
-		"read as rider_id":             {"card", "Rider ID"},
-		"a table has a column":         {Name: "boarding_stop_id"},
-		"no file of legs has a column": {Name: "fare"},
+		"read as rider_id":                     {"card", "Rider ID"},
+		"a table has a column":                 {Name: "boarding_stop_id"},
+		"no file of legs or taps has a column": {Name: "fare"},
 	} {
 		options.Attributes = []Attribute{attribute}
 		_, err := Build(t.Context(), filepath.Join(t.TempDir(), "store"), options)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -27,7 +28,8 @@ const (
 type simulateFlags struct {
 	simulate.Period
 	city, feed, from string
-	overwrite        bool
+	overwrite, taps  bool
+	fares            simulate.Fares
 }
 
 func newSimulateCommand() *cobra.Command {
@@ -39,10 +41,14 @@ func newSimulateCommand() *cobra.Command {
 
 Writes legs.csv into FOLDER, and for a made-up city gtfs.zip too. The same flags always give the same files.
 Each rider starts at a random call, grows likelier to end the trip with every stop, and may change to another
-route that leaves from within 100 m in the next 30 minutes.`,
+route that leaves from within 100 m in the next 30 minutes.
+
+With --taps it writes taps.csv instead: the fare taps of cardholders who have habits, on vehicles that run late.
+Its columns that start with true_ have the answers that "ridewire infer" is to find.`,
 		Example: `  ridewire simulate town                          the demo's town: 400,000 trips in March 2025
   ridewire simulate big --city metropolis         as large as Madrid: 10 million trips, 790 MB
-  ridewire simulate riders --gtfs feed.zip --from 2025-03-26 --days 7 --trips 20000`,
+  ridewire simulate riders --gtfs feed.zip --from 2025-03-26 --days 7 --trips 20000
+  ridewire simulate cards --taps                  the town's riders as fare taps, with the truth`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error { return f.simulate(command, args[0]) },
 	}
@@ -53,6 +59,8 @@ route that leaves from within 100 m in the next 30 minutes.`,
 	flags.IntVar(&f.Days, "days", 31, "the number of days")
 	flags.IntVar(&f.Trips, "trips", 0, "the number of trips in all (default for 31 days: 400,000, or 10 million in the metropolis)")
 	flags.Uint64Var(&f.Seed, "seed", 1, "another `number` gives other riders, and another metropolis")
+	flags.BoolVar(&f.taps, "taps", false, "write cardholders' taps, not legs")
+	flags.StringVar((*string)(&f.fares.Form), "tap-form", "", "the `form` of the taps: stops (default), positions, or gates with exits")
 	flags.BoolVar(&f.overwrite, "overwrite", false, "replace files that FOLDER already has")
 	command.MarkFlagsMutuallyExclusive("city", "gtfs")
 	return command
@@ -66,6 +74,15 @@ func (f *simulateFlags) simulate(command *cobra.Command, dir string) error {
 		return usageErrorf("--trips must be above 0")
 	}
 	feed, legs := f.feed, filepath.Join(dir, simulate.LegsFile)
+	load := "--legs"
+	f.taps = f.taps || f.fares.Form != ""
+	if f.taps {
+		load, legs = "--taps", filepath.Join(dir, simulate.TapsFile)
+	}
+	f.fares.Form = cmp.Or(f.fares.Form, simulate.AtStops)
+	if !f.fares.Form.IsKnown() {
+		return usageErrorf("--tap-form is stops, positions or gates, not %q", f.fares.Form)
+	}
 	outputs := []string{legs}
 	if feed == "" {
 		feed = filepath.Join(dir, simulate.FeedFile)
@@ -83,11 +100,11 @@ func (f *simulateFlags) simulate(command *cobra.Command, dir string) error {
 	if err := f.write(command, city, feed, legs); err != nil {
 		return err
 	}
-	if city.HasFareTypes {
+	if city.HasFareTypes && !f.taps {
 		legs += " --attribute " + simulate.FareType
 	}
-	fmt.Fprintf(command.OutOrStdout(), "Made up %d trips from %s to %s. Load them with:\n  ridewire build STORE --gtfs %s --legs %s\n",
-		f.Trips, f.First, f.Last(), feed, legs)
+	fmt.Fprintf(command.OutOrStdout(), "Made up %d trips from %s to %s. Load them with:\n  ridewire build STORE --gtfs %s %s %s\n",
+		f.Trips, f.First, f.Last(), feed, load, legs)
 	return nil
 }
 
@@ -133,6 +150,7 @@ func (f *simulateFlags) readFeed(stderr io.Writer) (*simulate.City, error) {
 	for _, warning := range feed.Warnings {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
+	f.fares.Zone, f.fares.Transfers = feed.Zone, feed.Transfers
 	first, last := feed.First, feed.Last
 	if f.from == "" {
 		for f.First = first; f.First < last && len(feed.RunsOn(f.First)) == 0; {
@@ -150,7 +168,11 @@ func (f *simulateFlags) write(command *cobra.Command, city *simulate.City, feed,
 	bar := progress.Start(command.ErrOrStderr(), "Simulating", int64(f.Trips))
 	defer bar.Finish()
 	err := simulate.WriteFile(legs, func(w io.Writer) error {
-		return city.WriteLegs(command.Context(), w, f.Period, func(trips int) { bar.Add(int64(trips)) })
+		done := func(trips int) { bar.Add(int64(trips)) }
+		if f.taps {
+			return city.WriteTaps(command.Context(), w, f.Period, f.fares, done)
+		}
+		return city.WriteLegs(command.Context(), w, f.Period, done)
 	})
 	if err != nil || f.feed != "" {
 		return err

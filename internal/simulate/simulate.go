@@ -66,24 +66,32 @@ func (c *City) DaysWithService(period Period) (days int) {
 // Days yields the period's dates in order, leaving out those on which nobody travels.
 func (c *City) Days(period Period) iter.Seq[*transit.Day] {
 	return func(yield func(*transit.Day) bool) {
-		journeys := 0
-		for date := period.First; date <= period.Last(); date++ {
-			journeys += len(c.Journeys(date))
-		}
 		connections := findConnections(&c.Schedule.Network)
-		for date, tripsLeft := period.First, period.Trips; journeys > 0; date++ {
-			day := &transit.Day{Date: date, Journeys: c.Journeys(date)}
-			trips := int(float64(tripsLeft) * (float64(len(day.Journeys)) / float64(journeys)))
-			tripsLeft, journeys = tripsLeft-trips, journeys-len(day.Journeys)
-			if trips == 0 {
-				continue
-			}
-			random := rand.New(rand.NewPCG(period.Seed, uint64(date)))
+		for day, trips := range c.shareTrips(period) {
+			random := rand.New(rand.NewPCG(period.Seed, uint64(day.Date)))
 			newRiders(c, connections, day, random).addTrips(trips)
 			if c.HasFareTypes {
 				day.Attributes = []transit.Attribute{c.fareTypes(day, random)}
 			}
 			if !yield(day) {
+				return
+			}
+		}
+	}
+}
+
+// shareTrips yields each date that is to have trips, with its journeys, and how many.
+func (c *City) shareTrips(period Period) iter.Seq2[*transit.Day, int] {
+	return func(yield func(*transit.Day, int) bool) {
+		journeys := 0
+		for date := period.First; date <= period.Last(); date++ {
+			journeys += len(c.Journeys(date))
+		}
+		for date, tripsLeft := period.First, period.Trips; journeys > 0; date++ {
+			day := &transit.Day{Date: date, Journeys: c.Journeys(date)}
+			trips := int(float64(tripsLeft) * (float64(len(day.Journeys)) / float64(journeys)))
+			tripsLeft, journeys = tripsLeft-trips, journeys-len(day.Journeys)
+			if trips > 0 && !yield(day, trips) {
 				return
 			}
 		}

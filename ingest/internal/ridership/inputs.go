@@ -191,7 +191,7 @@ func (f *inputFinder) addPerformedBeside() error {
 // checkRidership names the feeds' files that cannot be used, and fails if there is no other.
 func (f *inputFinder) checkRidership() error {
 	hasAny := slices.ContainsFunc(f.inputs, func(in *input) bool { return in.kind != performedInput })
-	problem := "there is no ridership to store: give --taps, --legs or --counts (for TIDES, stop_visits too), " +
+	problem := "there is no ridership to store: give --legs or --counts (for TIDES, stop_visits too), --taps, " +
 		"or a feed with rider_trip.txt or board_alight.txt"
 	for _, part := range f.network.feed.Parts {
 		if part.Totals == nil {

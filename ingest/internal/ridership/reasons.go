@@ -75,7 +75,7 @@ var reasonTexts = [reasonCount]string{
 	sharedRouteName:   "ambiguous route_short_name: the row fits several routes that have it",
 	sharedID:          "ambiguous ids: the row fits several feeds; put the feed's NAME: before one of them",
 	noBoardingStop:    "no boarding stop",
-	noAlightingStop:   "no alighting stop: give the file as --taps to infer it",
+	noAlightingStop:   "no alighting stop: destinations must be inferred first, as --taps does",
 	noStop:            "names no stop or stop sequence",
 	unknownStop:       "unknown stop",
 	sharedStopCode:    "ambiguous stop_code: several stops have it",
