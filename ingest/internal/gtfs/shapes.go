@@ -153,11 +153,11 @@ func (r *reader) readShapes() error {
 		lat, latErr := row.Degrees(latitude)
 		lon, lonErr := row.Degrees(longitude)
 		sequence, sequenceErr := row.Int(pointSequence)
-		if cmp.Or(latErr, lonErr, sequenceErr) != nil || math.Abs(lat) > 90 || math.Abs(lon) > 180 {
+		if cmp.Or(latErr, lonErr, sequenceErr) == nil && math.Abs(lat) <= 90 && math.Abs(lon) <= 180 {
+			d.points = append(d.points, shapePoint{transit.Point{Lat: lat, Lon: lon}, sequence, markOf(row, distance)})
+		} else {
 			r.warnings.Count("points of shapes skipped, as their coordinates or sequence cannot be read", row.Place())
-			return nil
 		}
-		d.points = append(d.points, shapePoint{transit.Point{Lat: lat, Lon: lon}, sequence, markOf(row, distance)})
 		return nil
 	})
 }
