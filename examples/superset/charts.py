@@ -69,8 +69,29 @@ JOIN stops d ON d.stop_id = destination_stop_id""",
     },
 )
 
+# A GeoJSON feature for each street between two stops, in the colour of its band of load. The busiest lie on top.
+LOAD_MAP = Chart(
+    "Passengers a day, from pale (under 400) to dark (2,000 or more)",
+    "loads_on_streets",
+    """SELECT json_build_object('type', 'FeatureCollection', 'features', json_agg(json_build_object(
+           'type', 'Feature', 'geometry', geometry::json, 'properties', json_build_object('strokeColor',
+           (ARRAY['#fdd49e', '#fdbb84', '#fc8d59', '#ef6548', '#b30000', '#600000'])[1 + least(passengers / 400, 5)]
+       )) ORDER BY passengers))::text AS map
+FROM (SELECT min(geometry) AS geometry, sum(load) / (SELECT count(DISTINCT service_date) FROM journeys) AS passengers
+      FROM journey_load
+      JOIN line_segments s USING (line_id, stop_position)
+      GROUP BY least(s.stop_id, s.next_stop_id), greatest(s.stop_id, s.next_stop_id)) streets""",
+    {
+        "viz_type": "deck_geojson", "geojson": "map", "row_limit": 10000, "autozoom": False,
+        "viewport": {"longitude": 0.433, "latitude": 52.7518, "zoom": 10.9, "bearing": 0, "pitch": 0},
+        "mapbox_style": "none",  # the town is made up, so no base map is fetched
+        "stroked": True, "line_width": 4, "line_width_unit": "pixels",
+        "stroke_color_picker": {"r": 0, "g": 0, "b": 0, "a": 0},  # clear, which lets each feature have its own
+    },
+)
+
 # Each row has a height, in Superset's units of 8 pixels.
-ROWS = [(46, [BOARDINGS_BY_HOUR, LOAD_PROFILE]), (52, [ORIGINS_AND_DESTINATIONS])]
+ROWS = [(46, [BOARDINGS_BY_HOUR, LOAD_PROFILE]), (52, [LOAD_MAP, ORIGINS_AND_DESTINATIONS])]
 TITLES = [chart.title for _, row in ROWS for chart in row]
 
 
