@@ -42,6 +42,7 @@ type bench struct {
 	options
 	ctx     context.Context
 	city    *simulate.City
+	zone    *time.Location
 	program string
 	month   *dataset
 	// stops end what the current part has started, so that no idle server competes with the next part.
@@ -56,6 +57,9 @@ func newBench(ctx context.Context, o options) (*bench, error) {
 	o.work = work
 	b := &bench{options: o, ctx: ctx, city: o.workload.city(), program: filepath.Join(work, "ridewire")}
 	b.month = &dataset{dir: filepath.Join(work, "month"), period: o.workload.month}
+	if b.zone, err = time.LoadLocation(b.city.TimeZone()); err != nil {
+		return nil, err
+	}
 	log.Printf("compiling ridewire into %s", work)
 	_, err = b.goTool("build", "-o", b.program, "./cmd/ridewire")
 	return b, err
@@ -116,7 +120,7 @@ func (b *bench) overTheWire(name string, db *sql.DB, url string) engine {
 func (b *bench) duckDBFile() string { return filepath.Join(b.work, "peer.duckdb") }
 
 func (b *bench) peerTables() []peers.Table {
-	return peers.Tables(b.city.Schedule, b.city.Days(b.month.period))
+	return peers.Tables(b.city.Schedule, b.zone, b.city.Days(b.month.period))
 }
 
 func loading(peer string) func(string) {

@@ -27,13 +27,18 @@ type Query struct {
 	Concurrent bool
 }
 
-// GroupsAreJourneys reports whether each group is the rows of one journey in one box. A scan hands on such a group
-// in one part, so nothing needs to merge them.
-func (q *Query) GroupsAreJourneys() bool {
-	var keys Columns
+// KeyColumns returns the columns of the keys.
+func (q *Query) KeyColumns() (keys Columns) {
 	for _, key := range q.Keys {
 		keys |= 1 << key.Column
 	}
+	return keys
+}
+
+// GroupsAreJourneys reports whether each group is the rows of one journey in one box. A scan hands on such a group
+// in one part, so nothing needs to merge them.
+func (q *Query) GroupsAreJourneys() bool {
+	keys := q.KeyColumns()
 	return q.Grouped && !q.Table.HoldsTrips() && len(q.Where) == 1 && keys&JourneyKeys == JourneyKeys && keys&^OfJourney == 0
 }
 

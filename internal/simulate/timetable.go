@@ -142,3 +142,6 @@ func reversed[T any](s []T) []T {
 	slices.Reverse(s)
 	return s
 }
+
+// TimeZone returns the name of the zone that the city's feed gives.
+func (c *City) TimeZone() string { return c.timeZone }

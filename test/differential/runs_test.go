@@ -41,7 +41,12 @@ func (g *generator) withinRuns() source {
 		t.columns = append(t.columns, column{fmt.Sprint("c", len(items)), c.domain})
 		items = append(items, fmt.Sprintf("%s AS c%d", c.sql, len(items)))
 	}
-	if n < 70 {
+	distinct := ""
+	if n < 52 {
+		distinct = "DISTINCT ON (" + strings.Join(keys, ", ") + ") "
+		rest += " ORDER BY " + strings.Join(keys, ", ") + ", " + g.someOrder(first.scope) + ", " + place
+		add(g.value(first.scope))
+	} else if n < 70 {
 		rest += " GROUP BY " + strings.Join(keys, ", ")
 		add(g.aggregate(first.scope))
 		add(g.aggregate(first.scope))
@@ -54,8 +59,25 @@ func (g *generator) withinRuns() source {
 			add(column{g.fill(c, "lag(#)", "lead(#)", "lead(#, 2)", "lag(#, -1)", "first_value(#)", "lag(#, 1, "+g.literal(c.domain)+")") + over, c.domain})
 		}
 		add(column{"row_number()" + over, number})
+		g.addFramedCalls(first.scope, "PARTITION BY "+strings.Join(keys, ", "), place, add)
 	}
-	t.sql = "(SELECT " + strings.Join(items, ", ") + rest + ")"
+	t.sql = "(SELECT " + distinct + strings.Join(items, ", ") + rest + ")"
 	s, _ := g.aliased(t)
 	return s
+}
+
+func (g *generator) someOrder(s scope) string {
+	return g.value(s).sql + oneOf(g, "", " DESC", " NULLS FIRST", " DESC NULLS LAST")
+}
+
+// addFramedCalls adds calls over a run in any order. Those that could tell peers apart get an order without any.
+func (g *generator) addFramedCalls(s scope, partition, place string, add func(column)) {
+	order := oneOf(g, "", " ORDER BY "+place, " ORDER BY "+g.someOrder(s), " ORDER BY "+g.someOrder(s))
+	over, c := " OVER ("+partition+order+")", g.value(s)
+	add(column{g.fill(c, "rank()", "dense_rank()", "count(*)", "count(#)", "sum(nullif("+place+", 1))") + over, number})
+	add(column{g.fill(c, "min((#)::text)", "max((#)::text)") + over, word})
+	frame := oneOf(g, "", " ROWS UNBOUNDED PRECEDING", " ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING")
+	over = " OVER (" + partition + " ORDER BY " + g.someOrder(s) + ", " + place + " DESC" + frame + ")"
+	add(column{g.fill(c, "lag(#)", "lead(#, 2)", "first_value(#)", "last_value(#)") + over, c.domain})
+	add(column{oneOf(g, "row_number()", "sum("+place+")", "max("+place+")", "min(1.0 / "+place+")") + over, number})
 }

@@ -23,7 +23,7 @@ func TestPeersHoldTheReferenceRowsAndLoadThemOnce(t *testing.T) {
 	for _, day := range days {
 		day.Counts = nil
 	}
-	tables, want := Tables(schedule, slices.Values(days)), reference.Tables(schedule, days)
+	tables, want := Tables(schedule, time.UTC, slices.Values(days)), reference.Tables(schedule, days)
 	dir, loads := pgtest.TempDir(t), 0
 	for range 2 {
 		postgres, err := StartPostgres(t.Context(), filepath.Join(dir, "postgres"), tables, func(string) { loads++ })

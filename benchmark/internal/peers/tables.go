@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"time"
 
 	"ridewire/internal/sql/sqltype"
 	"ridewire/internal/testing/reference"
@@ -21,8 +22,8 @@ type Table struct {
 // Tables returns the tables of a city that has legs and no counts. It calls days once, when rows are first
 // needed. od_counts is sorted by origin and destination, trip_legs by date and trip, and the vehicle tables by line,
 // date and journey.
-func Tables(schedule *transit.Schedule, days iter.Seq[*transit.Day]) []Table {
-	c := &city{Schedule: schedule, source: days}
+func Tables(schedule *transit.Schedule, zone *time.Location, days iter.Seq[*transit.Day]) []Table {
+	c := &city{Schedule: schedule, zone: zone, source: days}
 	for _, stop := range schedule.Stops {
 		c.stopIDs = append(c.stopIDs, stop.ID)
 	}
@@ -45,6 +46,7 @@ func Tables(schedule *transit.Schedule, days iter.Seq[*transit.Day]) []Table {
 
 type city struct {
 	*transit.Schedule
+	zone   *time.Location
 	source iter.Seq[*transit.Day]
 	days   []day
 	// Ids are made values once rather than for each of 150 million rows. Routes are by line.
@@ -54,6 +56,7 @@ type city struct {
 type day struct {
 	*transit.Day
 	date     sqltype.Value
+	shifts   []int32   // from a GTFS time to the local clock, for each hour
 	ofLine   [][]int32 // journeys
 	numbers  []int32   // journey_no, by journey
 	legsOnto [][]transit.Leg
@@ -64,7 +67,7 @@ func (c *city) allDays() []day {
 		return c.days
 	}
 	for source := range c.source {
-		d := day{Day: source, date: int64(source.Date)}
+		d := day{Day: source, date: int64(source.Date), shifts: clockShifts(source.Date, c.zone)}
 		d.ofLine, d.legsOnto = make([][]int32, len(c.Lines)), make([][]transit.Leg, len(d.Journeys))
 		for journey, run := range d.Journeys {
 			line := c.Runs[run].Line
@@ -79,8 +82,22 @@ func (c *city) allDays() []day {
 	return c.days
 }
 
+// clockShifts is for zones whose clocks change on the hour. GTFS times count from noon less twelve hours.
+func clockShifts(date transit.Date, zone *time.Location) []int32 {
+	year, month, day := date.Time().Date()
+	noon := time.Date(year, month, day, 12, 0, 0, 0, zone)
+	_, atNoon := noon.Zone()
+	shifts := make([]int32, 7*24)
+	for hour := range shifts {
+		_, offset := noon.Add(time.Duration(hour-12) * time.Hour).Zone()
+		shifts[hour] = int32(offset - atNoon)
+	}
+	return shifts
+}
+
 func (d *day) timeAndHour(seconds int32) (sqltype.Value, sqltype.Value) {
-	return (int64(d.Date)*86400 + int64(seconds)) * 1e6, int64(seconds / 3600 % 24)
+	seconds += d.shifts[seconds/3600]
+	return (int64(d.Date)*86400 + int64(seconds)) * 1e6, int64((seconds + 86400) / 3600 % 24)
 }
 
 // byID returns the indexes of some ids, in the order of the ids.
@@ -156,8 +173,8 @@ func (c *city) lineSegments(yield func([]sqltype.Value) bool) {
 
 func (c *city) journeyRows(yield func([]sqltype.Value) bool) {
 	for j := range c.journeys {
-		time, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[0])
-		if !yield(append(j.row, time, hour)) {
+		departure, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[0])
+		if !yield(append(j.row, departure, hour)) {
 			return
 		}
 	}
@@ -186,8 +203,8 @@ func (c *city) tripLegs(yield func([]sqltype.Value) bool) {
 func (c *city) stopBoardings(yield func([]sqltype.Value) bool) {
 	for j := range c.journeys {
 		for i, stop := range j.stops {
-			time, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[i])
-			if !yield(append(j.row, int64(i+1), c.stopIDs[stop], time, hour, j.boardings[i], j.alightings[i])) {
+			departure, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[i])
+			if !yield(append(j.row, int64(i+1), c.stopIDs[stop], departure, hour, j.boardings[i], j.alightings[i])) {
 				return
 			}
 		}
@@ -199,8 +216,8 @@ func (c *city) journeyLoad(yield func([]sqltype.Value) bool) {
 		load := int64(0)
 		for i, next := range j.stops[1:] {
 			load += j.boardings[i] - j.alightings[i]
-			time, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[i])
-			if !yield(append(j.row, int64(i+1), c.stopIDs[j.stops[i]], c.stopIDs[next], time, hour, load)) {
+			departure, hour := j.timeAndHour(j.Start + c.Profiles[j.Profile].Departures[i])
+			if !yield(append(j.row, int64(i+1), c.stopIDs[j.stops[i]], c.stopIDs[next], departure, hour, load)) {
 				return
 			}
 		}
@@ -242,9 +259,9 @@ func (c *city) odCounts(yield func([]sqltype.Value) bool) {
 			}
 			d := &c.days[t.day]
 			line := c.Runs[d.Journeys[t.journey]].Line
-			time, hour := d.timeAndHour(t.departure)
+			departure, hour := d.timeAndHour(t.departure)
 			row = append(row[:0], d.date, c.stopIDs[origin], c.stopIDs[stopOrder[t.destinationRank]], c.routeIDs[line], c.lineIDs[line],
-				int64(d.numbers[t.journey]), c.routeIDs[t.lastLine], c.lineIDs[t.lastLine], time, hour, count)
+				int64(d.numbers[t.journey]), c.routeIDs[t.lastLine], c.lineIDs[t.lastLine], departure, hour, count)
 			if count = 0; !yield(row) {
 				return
 			}

@@ -63,7 +63,7 @@ var functions = [...]groups.Function{scan.Count: groups.Sum, scan.Sum: groups.Su
 func New(query *scan.Query, newEmit func() Emit) *Collector {
 	c := idle.Get().(*Collector)
 	c.query, c.newEmit, c.active, c.finished, c.functions = query, newEmit, 0, false, c.functions[:0]
-	c.merges = query.Grouped && (!query.GroupsAreJourneys() || slices.ContainsFunc(query.Keys, isRepresented))
+	c.merges = needsMerging(query)
 	c.stopped.Store(false)
 	c.overflowed.Store(false)
 	for _, measure := range query.Measures {
@@ -71,6 +71,18 @@ func New(query *scan.Query, newEmit func() Emit) *Collector {
 	}
 	c.groups.Reset(groups.Layout{Keys: len(query.Keys), Measures: c.functions, Null: scan.Null})
 	return c
+}
+
+// needsMerging reports whether groups come in parts that must, or should, be put together.
+func needsMerging(query *scan.Query) bool {
+	if !query.Grouped || slices.ContainsFunc(query.Keys, isRepresented) {
+		return query.Grouped
+	}
+	// A scan of vehicles adds up each line by itself, so it leaves almost nothing of such groups to merge.
+	const lineAndDate, flows scan.Columns = 1<<scan.Line | 1<<scan.ServiceDate, 1<<scan.Boardings | 1<<scan.Alightings
+	keys := query.KeyColumns()
+	nearlyWhole := !query.Table.HoldsTrips() && keys&lineAndDate == lineAndDate && keys.Meets(1<<scan.StopPosition|1<<scan.Stop) && !keys.Meets(flows)
+	return !query.GroupsAreJourneys() && (!query.Partial || !nearlyWhole)
 }
 
 func isRepresented(key scan.Key) bool { return key.Representatives != nil }

@@ -86,7 +86,7 @@ func (q *request) sliceOf(cube *rollup.Cube) *rollup.Slice {
 	}
 	s.Axes[rollup.PeriodAxis].Codes = q.periods(cube)
 
-	keyed := keyColumns(q.query)
+	keyed := q.query.KeyColumns()
 	s.Axes[rollup.BoardingAxis].Kept = keyed&boardingColumns != 0
 	s.Axes[rollup.AlightingAxis].Kept = keyed&alightingColumns != 0
 	s.Axes[rollup.AttributeAxis].Kept = cube.Attribute > 0 && q.read.Has(scan.Attribute(cube.Attribute-1))

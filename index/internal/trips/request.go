@@ -16,13 +16,6 @@ const (
 	tripColumns      scan.Columns = 1<<scan.TripNo | 1<<scan.LegNo
 )
 
-func keyColumns(query *scan.Query) (keyed scan.Columns) {
-	for _, key := range query.Keys {
-		keyed |= 1 << key.Column
-	}
-	return keyed
-}
-
 // request is what one box of a query asks of one segment.
 type request struct {
 	*Index
@@ -79,7 +72,7 @@ func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request
 }
 
 func (q *request) noteOutputs() {
-	q.read |= keyColumns(q.query)
+	q.read |= q.query.KeyColumns()
 	for _, measure := range q.query.Measures {
 		switch {
 		case measure.Function == scan.Count:

@@ -57,7 +57,7 @@ const pairColumns scan.Columns = 1<<scan.Stop | 1<<scan.AlightingStop
 
 // AsksForBusiestPairs reports whether a query with a top, which may be nil, is of the kind that NarrowToTop is for.
 func AsksForBusiestPairs(query *scan.Query, top *scan.Top) bool {
-	return top != nil && query.Table.HoldsTrips() && query.Table != scan.TripLegs && keyColumns(query) == pairColumns && top.N > 0 && top.N <= 1<<16 &&
+	return top != nil && query.Table.HoldsTrips() && query.Table != scan.TripLegs && query.KeyColumns() == pairColumns && top.N > 0 && top.N <= 1<<16 &&
 		query.Measures[top.Measure] == scan.Measure{Function: scan.Sum, Column: scan.Passengers}
 }
 

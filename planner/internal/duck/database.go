@@ -71,6 +71,7 @@ func (db *Database) open() error {
 		{"autoload_known_extensions", "false"},
 		{"disable_database_invalidation", "true"},
 		{"max_expression_depth", "4000"},
+		{"disabled_optimizers", "window_self_join"}, // it would have a source read twice
 	} {
 		if api.SetConfig(config, setting[0], setting[1]) == api.StateError {
 			return fmt.Errorf("DuckDB refuses its setting %s", setting[0])

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"ridewire/internal/scan"
+	"ridewire/internal/sql/sqltype"
 )
 
 // A RunKind describes the runs that a table's rows come in: a trip's legs, or a journey's calls.
@@ -81,29 +82,44 @@ func (n *Scan) RunKeys() (columns []*Column) {
 	return columns
 }
 
-// FollowsRuns reports whether each call only numbers, or looks along, the rows of one run of a scan in their order.
+// OrderInRuns returns the sort keys that can tell the rows of one run apart. If the run comes in their order already,
+// and no two of its rows are equal in them, it returns none, and true.
+func (n *Scan) OrderInRuns(keys []SortKey) (telling []SortKey, inOrder bool) {
+	kind := RunsOf(n.Query.Table)
+	for _, key := range keys {
+		source, isColumn := n.SourcesOf([]*Expr{key.Expr})
+		if len(telling) == 0 && source == 1<<kind.Place && !key.Descending {
+			return nil, true
+		}
+		if !isColumn || !source.Meets(kind.Shared) {
+			telling = append(telling, key)
+		}
+	}
+	return telling, false
+}
+
+// FollowsRuns reports whether each call's partitions are the runs of a scan, and it can be computed in one pass
+// along them.
 func (n *Window) FollowsRuns(read *Scan) bool {
-	kind := RunsOf(read.Query.Table)
 	return !slices.ContainsFunc(n.Calls, func(call WindowCall) bool {
-		switch call.Func.Name {
-		case "row_number":
-		case "lag", "lead":
-			if len(call.Args) > 2 {
-				return true
-			}
-		case "first_value":
-			if call.Frame.Start.Kind != UnboundedPreceding || call.Frame.End.Kind == Preceding || call.Frame.Exclude != ExcludeNothing ||
-				call.Frame.End.Offset != nil {
-				return true
-			}
-		default:
-			return true
-		}
-		if len(call.Order) == 0 || call.Order[0].Descending {
-			return true
-		}
 		partition, all := read.SourcesOf(call.Partition)
-		order, _ := read.SourcesOf([]*Expr{call.Order[0].Expr})
-		return !all || !read.WithinRuns(call.Partition) || partition&^kind.Shared != 0 || order != 1<<kind.Place
+		return !call.takesOnePass() || !all || !read.WithinRuns(call.Partition) || partition&^RunsOf(read.Query.Table).Shared != 0
 	})
+}
+
+func (c WindowCall) takesOnePass() bool {
+	grows := c.Filter == nil && c.Frame.Exclude == ExcludeNothing && c.Frame.Start.Kind == UnboundedPreceding &&
+		(c.Frame.End.Kind == CurrentRow || c.Frame.End.Kind == UnboundedFollowing)
+	switch c.Func.Name {
+	case "row_number", "rank", "dense_rank":
+		return true
+	case "lag", "lead":
+		return len(c.Args) <= 2
+	case "first_value", "last_value", "count", "min", "max":
+		return grows
+	case "sum":
+		return grows && c.Column.Type == sqltype.Int8 // of integers too small to overflow it
+	default:
+		return false
+	}
 }

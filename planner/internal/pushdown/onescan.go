@@ -171,7 +171,7 @@ func (r *readPair) otherPlace(values plan.Substitution) (window *plan.Window, fo
 		column := &plan.Column{Name: "lead(" + value.Column.Name + ")", Type: value.Type}
 		window.Calls = append(window.Calls, plan.WindowCall{
 			Column: column, Func: sqlfunc.Lookup("lead")[0], Args: []*plan.Expr{value, distance}, Order: []plan.SortKey{{Expr: place}},
-			Frame: plan.Frame{End: plan.Bound{Kind: plan.CurrentRow}},
+			Frame: upToCurrentRow,
 		})
 		return plan.NewRef(column)
 	}

@@ -127,6 +127,9 @@ func (p *Planner) scans(node plan.Node) plan.Node {
 	case *plan.Sort:
 		return p.top(n)
 	case *plan.Distinct:
+		if firsts := p.firstOfRuns(n); firsts != nil {
+			return firsts
+		}
 		return plan.Rebuild(n, p.withoutDuplicates, plan.SameExpr)
 	case *plan.SetOperation:
 		if !n.All {

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"ridewire/internal/scan"
+	"ridewire/internal/sql/sqlfunc"
+	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
 
@@ -36,6 +38,24 @@ func (p *Planner) window(window *plan.Window) {
 		p.readWhole(read)
 	}
 }
+
+// firstOfRuns returns a DISTINCT ON that keeps one row of each run as a window, or nil.
+func (p *Planner) firstOfRuns(distinct *plan.Distinct) plan.Node {
+	read, number := plan.RowScan(distinct.Input), &plan.Column{Name: "row_number", Type: sqltype.Int8}
+	if read == nil || len(distinct.Order) == 0 {
+		return nil
+	}
+	window := &plan.Window{Input: distinct.Input, Calls: []plan.WindowCall{
+		{Column: number, Func: sqlfunc.Lookup("row_number")[0], Partition: distinct.On, Order: distinct.Order, Frame: upToCurrentRow},
+	}}
+	if !window.FollowsRuns(read) || !p.readWhole(read) {
+		return nil
+	}
+	isFirst := plan.NewCompare(plan.Equal, plan.NewRef(number), plan.NewConst(sqltype.Int8, int64(1)))
+	return &plan.Project{Input: plan.Where(window, isFirst), Definitions: plan.PassThrough(distinct.Columns())}
+}
+
+var upToCurrentRow = plan.Frame{End: plan.Bound{Kind: plan.CurrentRow}}
 
 // staysWithinTrips reads trips whole for an aggregate that groups by trip_no or counts its different values, and
 // reports whether it does.
