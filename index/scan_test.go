@@ -7,7 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"ridewire/index/internal/folder"
 	"ridewire/internal/scan"
+	"ridewire/internal/simulate"
 	"ridewire/internal/testing/testcity"
 )
 
@@ -43,9 +45,13 @@ func rowsOf(table scan.Table, box ...scan.Condition) *scan.Query {
 }
 
 func TestWholeRunsComeInOneBatchAndInOrder(t *testing.T) {
-	_, _, _, s := awkwardStore(t)
+	town, dir := simulate.Town(), newDir(t)
+	days := slices.Collect(town.Days(simulate.Period{First: simulate.March2025, Days: 14, Trips: 10_000, Seed: 1}))
+	check(t, buildOn(folder.OS{}, dir, Options{}, town.Schedule, days...))
+	_, s := openSnapshot(t, dir)
 	for table, columns := range map[scan.Table][]scan.Column{
 		scan.TripLegs:      {scan.LegNo, scan.TripNo},
+		scan.Journeys:      {scan.JourneyNo, scan.Line, scan.ServiceDate},
 		scan.StopBoardings: {scan.StopPosition, scan.Line, scan.ServiceDate, scan.JourneyNo},
 		scan.JourneyLoad:   {scan.StopPosition, scan.Line, scan.ServiceDate, scan.JourneyNo},
 	} {

@@ -20,8 +20,8 @@ type Query struct {
 	Partial bool
 	// Top lets the index leave out groups. It is never set with Partial.
 	Top *Top
-	// Whole asks for plain rows in runs: those of a trip, or of a journey, together in one batch and in order.
-	// Such a query has at most one box.
+	// Whole asks for plain rows in runs: those of a trip, of a journey, or in Journeys of a line on a date, together in
+	// one batch and in order. Such a query has at most one box, and no line may have more journeys a day than BatchSize.
 	Whole bool
 	// Concurrent says that the consumer takes batches from several goroutines at once, and reads them all.
 	Concurrent bool

@@ -16,11 +16,12 @@ type runKind struct {
 var runKinds = []runKind{
 	{[]string{"trip_legs"}, []string{"trip_no"}, "leg_no"},
 	{[]string{"stop_boardings", "journey_load"}, []string{"service_date", "line_id", "journey_no"}, "stop_position"},
+	{[]string{"journeys"}, []string{"service_date", "line_id"}, "journey_no"},
 }
 
 // withinRuns returns rows that relate a leg to others of its trip, or a call to others of its journey.
 func (g *generator) withinRuns() source {
-	kind := oneOf(g, runKinds[0], runKinds[0], runKinds[1])
+	kind := oneOf(g, runKinds[0], runKinds[0], runKinds[1], runKinds[1], runKinds[2])
 	first, alias := g.aliased(g.tableNamed(oneOf(g, kind.tables...)))
 	keys := make([]string, len(kind.keys))
 	for i, key := range kind.keys {

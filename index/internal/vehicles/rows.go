@@ -14,7 +14,7 @@ const sampleRows = 10_000
 func (w *worker) streamRows(p *plan) {
 	w.plan = p
 	var sampled map[int32][]int
-	if p.rows > 4*sampleRows {
+	if p.rows > 4*sampleRows && !p.Whole {
 		sampled = w.writeSample()
 	}
 	s := &w.selection
@@ -106,6 +106,11 @@ func (w *worker) writeBlock(block int, lanes uint64) (written int) {
 	var buffer [4]dayPart
 	for _, part := range w.appendDayParts(buffer[:0], block, used) {
 		runs, first := w.net.Timetable(s.line, part.day), int(w.net.FirstRows(s.line)[part.day])
+		// With room for the rest of the day's journeys, no flush can come between them.
+		rest := first + len(runs) - (block*acumm.BlockRows + bits.TrailingZeros64(part.mask))
+		if w.plan.Whole && w.plan.Table == scan.Journeys && w.out.len+rest > scan.BatchSize {
+			w.out.flush()
+		}
 		for mask := part.mask; mask != 0; mask &= mask - 1 {
 			lane := bits.TrailingZeros64(mask)
 			i := block*acumm.BlockRows + lane - first

@@ -7,7 +7,8 @@ import (
 	"ridewire/internal/sql/sqltype"
 )
 
-// A RunKind describes the runs that a table's rows come in: a trip's legs, or a journey's calls.
+// A RunKind describes the runs that a table's rows come in: a trip's legs, a journey's calls, or a line's journeys
+// on a date.
 type RunKind struct {
 	// Keys tell runs apart, and Shared, which has them too, are the same throughout one.
 	Keys, Shared scan.Columns
@@ -22,6 +23,9 @@ func RunsOf(table scan.Table) RunKind {
 		return RunKind{1 << scan.TripNo, 1<<scan.TripNo | 1<<scan.ServiceDate, scan.LegNo}
 	case scan.StopBoardings, scan.JourneyLoad:
 		return RunKind{scan.JourneyKeys, scan.OfJourney, scan.StopPosition}
+	case scan.Journeys:
+		const lineAndDate = 1<<scan.Line | 1<<scan.ServiceDate
+		return RunKind{lineAndDate, lineAndDate | 1<<scan.Route | 1<<scan.Direction, scan.JourneyNo}
 	default:
 		return RunKind{}
 	}

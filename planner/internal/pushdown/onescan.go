@@ -9,7 +9,7 @@ import (
 	"ridewire/planner/internal/plan"
 )
 
-// A run is a trip's legs or a journey's calls, and its rows are numbered without a gap. A join that ties two reads to
+// The rows of a run, such as a trip's legs or a journey's calls, are numbered without a gap. A join that ties two reads to
 // the same run, and gives the place in it of the second's row, finds one partner at most, a known distance away. So
 // one read serves for both: at the same place the partner's columns are the row's own, and elsewhere they are its lead
 // over the run. The lead sees every row of the run, so only conditions on what the whole run shares can go under it.

@@ -16,7 +16,7 @@ import (
 // as the index finds those from their stops, a leg at a time.
 func (p *Planner) readWhole(read *plan.Scan) bool {
 	query := &read.Query // the scan is this run's own copy
-	if p.Spill || len(query.Where) > 1 {
+	if p.Spill || len(query.Where) > 1 || query.Table == scan.Journeys && p.Snapshot.Bounds(scan.Journeys, scan.JourneyNo).Last > scan.BatchSize {
 		return false
 	}
 	if query.Table == scan.TripLegs && len(query.Where) == 1 && !p.Eager {
@@ -41,18 +41,23 @@ func (p *Planner) window(window *plan.Window) {
 
 // firstOfRuns returns a DISTINCT ON that keeps one row of each run as a window, or nil.
 func (p *Planner) firstOfRuns(distinct *plan.Distinct) plan.Node {
-	read, number := plan.RowScan(distinct.Input), &plan.Column{Name: "row_number", Type: sqltype.Int8}
-	if read == nil || len(distinct.Order) == 0 {
+	project, isProject := distinct.Input.(*plan.Project)
+	if !isProject || len(distinct.Order) == 0 || slices.ContainsFunc(plan.Exprs(project), func(e *plan.Expr) bool { return e.Has(plan.IsVolatile) }) {
 		return nil
 	}
-	window := &plan.Window{Input: distinct.Input, Calls: []plan.WindowCall{
-		{Column: number, Func: sqlfunc.Lookup("row_number")[0], Partition: distinct.On, Order: distinct.Order, Frame: upToCurrentRow},
+	read, number := plan.RowScan(project.Input), &plan.Column{Name: "row_number", Type: sqltype.Int8}
+	if read == nil {
+		return nil
+	}
+	inlined := plan.Rebuild(distinct, func(plan.Node) plan.Node { return project.Input }, plan.Inlining(project.Definitions).Expr).(*plan.Distinct)
+	window := &plan.Window{Input: inlined.Input, Calls: []plan.WindowCall{
+		{Column: number, Func: sqlfunc.Lookup("row_number")[0], Partition: inlined.On, Order: inlined.Order, Frame: upToCurrentRow},
 	}}
 	if !window.FollowsRuns(read) || !p.readWhole(read) {
 		return nil
 	}
 	isFirst := plan.NewCompare(plan.Equal, plan.NewRef(number), plan.NewConst(sqltype.Int8, int64(1)))
-	return &plan.Project{Input: plan.Where(window, isFirst), Definitions: plan.PassThrough(distinct.Columns())}
+	return &plan.Project{Input: plan.Where(window, isFirst), Definitions: project.Definitions}
 }
 
 var upToCurrentRow = plan.Frame{End: plan.Bound{Kind: plan.CurrentRow}}
