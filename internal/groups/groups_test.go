@@ -95,7 +95,7 @@ func TestAPartialWorkerHandsOnWhatTheBudgetCannotHold(t *testing.T) {
 	a.Reset(Layout{Keys: 1})
 	a.budget = &budget{mergeAt: 1}
 	handedOn, keys := 0, make([]int64, BatchSize)
-	count := func(_ [][]int64, rows int) error {
+	var count Rows = func(_ [][]int64, rows int) error {
 		handedOn += rows
 		return nil
 	}

@@ -184,8 +184,8 @@ func (w *windowing) accumulate(c *runCall, in *vector.Batch) {
 	}
 	for start, end := range w.runs(in.Len) {
 		count, sum, steps, picked := int64(0), int64(0), int64(0), none
-		for from, to := start, start; from < end; from = to {
-			to = w.stepEnd(c, from, end, ranks)
+		for from := start; from < end; {
+			to := w.stepEnd(c, from, end, ranks)
 			for _, row := range w.order[from:to] {
 				if values[row] != vector.Null {
 					count, sum = count+1, sum+values[row]
@@ -210,6 +210,7 @@ func (w *windowing) accumulate(c *runCall, in *vector.Batch) {
 			for _, row := range w.order[from:to] {
 				c.codes[row], c.places[row] = code, picked
 			}
+			from = to
 		}
 	}
 }
