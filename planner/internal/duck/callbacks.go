@@ -118,7 +118,9 @@ func ridewireBindSource(info unsafe.Pointer) {
 func ridewireStartSource(info unsafe.Pointer) {
 	init := api.InitInfo{Ptr: info}
 	s := held(api.InitGetBindData(init)).Value().(*source)
-	api.InitSetInitData(init, hold(&reader{source: s}), C.ridewireRelease)
+	r := newReader(s)
+	api.InitSetMaxThreads(init, api.IdxT(cap(r.writers)))
+	api.InitSetInitData(init, hold(r), C.ridewireRelease)
 }
 
 //export ridewireReadSource

@@ -63,8 +63,7 @@ func (db *Database) open() error {
 	defer api.DestroyConfig(&config)
 	for _, setting := range [][2]string{
 		{"memory_limit", strconv.FormatInt(db.memoryLimit, 10) + "B"},
-		// The other cores run the scans that feed it, and a statement's own thread spins while another has its task.
-		{"threads", strconv.Itoa(max(1, runtime.GOMAXPROCS(0)/2))},
+		{"threads", strconv.Itoa(runtime.GOMAXPROCS(0))},
 		{"temp_directory", db.spill.path},
 		{"max_temp_directory_size", strconv.FormatInt(spillFactor*db.memoryLimit, 10) + "B"},
 		{"autoinstall_known_extensions", "false"},

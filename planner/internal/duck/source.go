@@ -2,6 +2,7 @@ package duck
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -48,7 +49,30 @@ type reader struct {
 	parcels chan *parcel
 	spare   sync.Pool
 	err     error // valid once parcels is closed
-	writers []writer
+	// writers has those of the columns, once for each thread that may read at a time.
+	writers  chan []writer
+	starting sync.Once
+}
+
+// inAnyOrder reports whether the source's rows may be made on several goroutines. What does not read the index has
+// one anyway, and may have more rows than DuckDB will ask for.
+func (s *source) inAnyOrder() bool { return s.statement.readsAll && plan.ReadsIndex(s.node) }
+
+func newReader(s *source) *reader {
+	const manyRows = 100_000
+	isSort := func(node plan.Node) bool {
+		_, is := node.(*plan.Sort)
+		return is
+	}
+	threads := 1
+	if s.inAnyOrder() && !plan.AnyNode(s.node, isSort) && s.statement.executor.EstimateRows(s.node) > manyRows {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	r := &reader{source: s, writers: make(chan []writer, threads)}
+	for range threads {
+		r.writers <- make([]writer, len(s.names))
+	}
+	return r
 }
 
 // A parcel is a copy of a batch, which outlives the call that handed it on.
@@ -62,7 +86,7 @@ type parcel struct {
 func (r *reader) start() {
 	executor := r.statement.executor
 	executor.Context.Context, r.stop = context.WithCancel(executor.Context.Context)
-	r.parcels, r.writers = make(chan *parcel, 4), make([]writer, len(r.names))
+	r.parcels = make(chan *parcel, 4*cap(r.writers))
 	ctx := executor.Context.Context
 	send := func(in *vector.Batch) error {
 		for start := 0; start < in.Len; start += chunkRows {
@@ -77,8 +101,7 @@ func (r *reader) start() {
 	r.statement.readers.Go(func() {
 		defer close(r.parcels)
 		r.err = Recovered(func() error {
-			// What does not read the index has one goroutine anyway, and may have more rows than DuckDB will ask for.
-			return executor.Stream(r.node, direct.Consumer{NewSink: func() direct.Sink { return send }, Concurrent: r.statement.readsAll && plan.ReadsIndex(r.node)})
+			return executor.Stream(r.node, direct.Consumer{NewSink: func() direct.Sink { return send }, Concurrent: r.inAnyOrder()})
 		})
 	})
 }
@@ -107,14 +130,14 @@ var passing = new(vector.Dictionary)
 
 // read fills a chunk, or leaves it empty at the end.
 func (r *reader) read(chunk api.DataChunk) error {
-	if r.parcels == nil {
-		r.start()
-	}
+	r.starting.Do(r.start)
 	next, more := <-r.parcels
 	if !more {
 		api.DataChunkSetSize(chunk, 0)
 		return r.err
 	}
+	writers := <-r.writers
+	defer func() { r.writers <- writers }()
 	for i := range r.names {
 		column := newColumnWriter(api.DataChunkGetVector(chunk, api.IdxT(i)), r.typeOf(i), next.rows)
 		if len(r.columns) == 0 {
@@ -123,7 +146,7 @@ func (r *reader) read(chunk api.DataChunk) error {
 			}
 			break
 		}
-		r.writers[i].write(r.statement, column, 0, next.columns[i], next.values[i])
+		writers[i].write(r.statement, column, 0, next.columns[i], next.values[i])
 	}
 	api.DataChunkSetSize(chunk, api.IdxT(next.rows))
 	r.spare.Put(next)
