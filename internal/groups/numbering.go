@@ -122,6 +122,10 @@ func (n *Numbering) empty() {
 	} else {
 		clear(n.dense)
 	}
+	// A hash table that was mostly empty would be slow to clear and to probe, so the next is made to measure.
+	if len(n.slots) > 8*(n.Count+BatchSize) {
+		n.slots = n.slots[:0]
+	}
 	clear(n.slots)
 	for k := range n.Keys {
 		n.Keys[k] = n.Keys[k][:0]

@@ -81,8 +81,10 @@ var attributeShapes = []Shape{
 	{Days: true, Seconds: hour},
 	{Boarding: ByLine, Days: true},
 	{Boarding: ByLine, Seconds: hour},
+	{Boarding: ByRoute, Days: true},
 	{Boarding: ByLine},
 	{Boarding: ByStop},
+	{Alighting: ByRoute, Days: true},
 	{Alighting: ByLine},
 	{Alighting: ByStop},
 }

@@ -27,7 +27,7 @@ type Budget struct {
 var DefaultBudget = Budget{CellsPerLink: 1.0 / 8, PairsPerLink: 1.0 / 256}
 
 // attributeCellShare is how many times smaller the cubes of an attribute must be, so that it adds little to a store.
-const attributeCellShare = 4
+const attributeCellShare = 2
 
 // Summarize reads all of an index's links of one kind.
 func Summarize(x *ttctr.Index, link ttctr.Link, budget Budget) *Summary {
