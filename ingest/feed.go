@@ -19,6 +19,8 @@ type Timetable struct {
 	Warnings  []string
 	Zone      *time.Location // or nil
 	Transfers []transit.Transfer
+	// Bars reports whether riders may not board at a position of a run, and whether they may not alight.
+	Bars func(run, position int32) (pickup, dropOff bool)
 }
 
 // ReadTimetable reads a GTFS feed.
@@ -28,8 +30,18 @@ func ReadTimetable(path string) (*Timetable, error) {
 	if err != nil {
 		return nil, err
 	}
+	barred := make([][]gtfs.Barred, len(feed.Schedule.Runs))
+	for _, trip := range feed.Trips {
+		for _, run := range trip.Runs {
+			barred[run] = trip.Barred
+		}
+	}
+	bars := func(run, position int32) (pickup, dropOff bool) {
+		own := barred[run]
+		return own != nil && own[position]&gtfs.NoPickup != 0, own != nil && own[position]&gtfs.NoDropOff != 0
+	}
 	first, last := feed.Calendar.Range()
-	return &Timetable{&feed.Schedule, first, last, feed.RunsOn, warnings.Lines(), feed.Location(), feed.Transfers}, nil
+	return &Timetable{&feed.Schedule, first, last, feed.RunsOn, warnings.Lines(), feed.Location(), feed.Transfers, bars}, nil
 }
 
 // readFeeds returns the build's feeds as one, in the terms of the store.

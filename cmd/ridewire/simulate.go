@@ -150,7 +150,7 @@ func (f *simulateFlags) readFeed(stderr io.Writer) (*simulate.City, error) {
 	for _, warning := range feed.Warnings {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
-	f.fares.Zone, f.fares.Transfers = feed.Zone, feed.Transfers
+	f.fares.Zone, f.fares.Transfers, f.fares.Bars = feed.Zone, feed.Transfers, feed.Bars
 	first, last := feed.First, feed.Last
 	if f.from == "" {
 		for f.First = first; f.First < last && len(feed.RunsOn(f.First)) == 0; {

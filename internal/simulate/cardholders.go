@@ -43,11 +43,22 @@ type madeTap struct {
 type population struct {
 	*riders
 	trains       *trains // or nil, where riders tap on board
+	bars         func(run, position int32) (pickup, dropOff bool)
 	regulars     []cardholder
 	cards, trips int
 
 	taps      []madeTap
 	tripsLeft int
+}
+
+// allows reports whether riders may board a journey at one position, and whether they may alight at another.
+func (p *population) allows(j journey, on, off int32) (boarding, alighting bool) {
+	if p.bars == nil {
+		return true, true
+	}
+	noPickup, _ := p.bars(p.day.Journeys[j.index], on)
+	_, noDropOff := p.bars(p.day.Journeys[j.index], off)
+	return !noPickup, !noDropOff
 }
 
 // liveDay makes the taps of so many trips, in order of time.
@@ -102,8 +113,14 @@ func (p *population) outingFrom(j journey, position int) (o outing) {
 	}
 	p.day.Legs = p.day.Legs[:0]
 	p.travel(j, position)
+	stops, furthest := p.city.Schedule.Stops, 0.0
 	for _, leg := range p.day.Legs {
-		o.out = append(o.out, stage{p.journeys[leg.Journey].line, int32(leg.Boarding), int32(leg.Alighting)})
+		s := stage{p.journeys[leg.Journey].line, int32(leg.Boarding), int32(leg.Alighting)}
+		meters := distance(stops[p.stop(j.line, int32(position))], stops[p.stop(s.line, s.off)])
+		if meters < furthest { // someone with a goal does not change to ride back
+			break
+		}
+		o.out, furthest = append(o.out, s), meters
 	}
 	last := o.out[len(o.out)-1]
 	at := p.stop(last.line, last.off)
@@ -193,8 +210,11 @@ func (p *population) board(stages []stage, now int32) int32 {
 		}
 		journeys := p.byLine[s.line]
 		k := sort.Search(len(journeys), func(k int) bool { return journeys[k].departure(int(s.on)) >= now-longestTransfer })
-		for k < len(journeys) && journeys[k].departure(int(s.on))+p.delay(journeys[k], s.on) < now {
-			k++
+		for ; k < len(journeys); k++ {
+			mayBoard, mayAlight := p.allows(journeys[k], s.on, s.off)
+			if mayBoard && mayAlight && journeys[k].departure(int(s.on))+p.delay(journeys[k], s.on) >= now {
+				break
+			}
 		}
 		if k == len(journeys) || journeys[k].departure(int(s.on)) > now+longestTransfer {
 			break

@@ -40,6 +40,8 @@ type Fares struct {
 	Form      TapForm
 	Zone      *time.Location // nil for a made-up city's own, or else UTC
 	Transfers []transit.Transfer
+	// Bars, if set, reports whether riders may not board at a position of a run, and whether they may not alight.
+	Bars func(run, position int32) (pickup, dropOff bool)
 }
 
 // WriteTaps writes the period's trips as the taps of cardholders, who keep much the same habits from day to day. The
@@ -51,13 +53,13 @@ func (c *City) WriteTaps(ctx context.Context, out io.Writer, period Period, fare
 			return err
 		}
 	}
-	w := &tapWriter{Fares: fares, population: &population{}, out: bufio.NewWriterSize(out, 1<<16)}
+	w := &tapWriter{Fares: fares, population: &population{bars: fares.Bars}, out: bufio.NewWriterSize(out, 1<<16)}
 	_, _ = w.out.WriteString("rider_id,boarding_time," + tapColumns[fares.Form] + ",true_trip_id,true_alighting_stop_id,true_rider_trip\n") // Flush has the error
 	connections := findConnections(&c.Schedule.Network)
 	for day, trips := range c.shareTrips(period) {
 		w.riders = newRiders(c, connections, day, rand.New(rand.NewPCG(period.Seed, uint64(day.Date))))
 		if fares.Form == AtGates {
-			w.trains = newTrains(w.riders, fares.Transfers)
+			w.trains = newTrains(w.population, fares.Transfers)
 		}
 		w.writeDay(w.liveDay(trips))
 		if err := cmp.Or(w.out.Flush(), ctx.Err()); err != nil {

@@ -20,7 +20,6 @@ const (
 // trains finds riders' ways between stations on one day, by scanning all hops in order of departure. Inference searches
 // in another way, so that the two do not share their faults.
 type trains struct {
-	*riders
 	stationOf []string
 	platforms map[string][]int32
 	changes   [][]transit.Transfer // by stop
@@ -31,7 +30,10 @@ type trains struct {
 	touched []int32   // journeys
 }
 
-type hop struct{ departure, arrival, from, to, journey, position int32 }
+type hop struct {
+	departure, arrival, from, to, journey, position int32
+	mayBoard, mayAlight                             bool
+}
 
 // way is the rides so far, last first.
 type way struct {
@@ -60,10 +62,10 @@ func (w *way) count() int32 {
 
 func stationID(stop transit.Stop) string { return cmp.Or(stop.ParentStation, stop.ID) }
 
-func newTrains(r *riders, transfers []transit.Transfer) *trains {
+func newTrains(r *population, transfers []transit.Transfer) *trains {
 	stops := r.city.Schedule.Stops
 	t := &trains{
-		riders: r, platforms: map[string][]int32{}, changes: make([][]transit.Transfer, len(stops)),
+		platforms: map[string][]int32{}, changes: make([][]transit.Transfer, len(stops)),
 		atStop: make([]platformWait, len(stops)), aboard: make([]boarded, len(r.journeys)),
 	}
 	for i, stop := range stops {
@@ -82,7 +84,8 @@ func newTrains(r *riders, transfers []transit.Transfer) *trains {
 	for _, j := range r.journeys {
 		line := r.city.Schedule.Lines[j.line].Stops
 		for i := range len(line) - 1 {
-			t.hops = append(t.hops, hop{j.departure(i), j.start + j.times.Arrivals[i+1], line[i], line[i+1], j.index, int32(i)})
+			mayBoard, mayAlight := r.allows(j, int32(i), int32(i+1))
+			t.hops = append(t.hops, hop{j.departure(i), j.start + j.times.Arrivals[i+1], line[i], line[i+1], j.index, int32(i), mayBoard, mayAlight})
 		}
 	}
 	slices.SortStableFunc(t.hops, func(a, b hop) int { return cmp.Compare(a.departure, b.departure) })
@@ -107,10 +110,10 @@ func (t *trains) between(from, to, now int32) (legs []transit.Leg) {
 			break
 		}
 		train := &t.aboard[h.journey]
-		if waiting := &t.atStop[h.from]; waiting.ready <= h.departure && (!train.isAboard || waiting.count() < train.count()) {
+		if waiting := &t.atStop[h.from]; waiting.ready <= h.departure && h.mayBoard && (!train.isAboard || waiting.count() < train.count()) {
 			*train, t.touched = boarded{true, h.position, waiting.way}, append(t.touched, h.journey)
 		}
-		if !train.isAboard {
+		if !train.isAboard || !h.mayAlight {
 			continue
 		}
 		here := way{transit.Leg{Journey: h.journey, Boarding: uint16(train.position), Alighting: uint16(h.position + 1)}, train.count() + 1, train.way}

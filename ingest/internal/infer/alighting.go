@@ -16,6 +16,11 @@ const (
 
 	nextTapFloor, firstTapFloor, historyFloor = 0.0005, 0.002, 0.005
 
+	soonBackChance = 0.03
+
+	// A stop within nearMeters of the true one is nearly as good, and the true one better by ownShare.
+	nearMeters, ownShare = 400, 0.2
+
 	// A vehicle may gain so many seconds and such a part of a ride on its schedule, and a rider may run.
 	gainSeconds, gainPart, runningSpeed = 120, 0.3, 3
 	tooLate                             = 1e-3
@@ -24,7 +29,7 @@ const (
 // clues is what a card's other taps say about where one ride ended.
 type clues struct {
 	// chain has the next tap or, for the day's last, its first and the next morning's.
-	chain    []point
+	chain    []haunt
 	method   Method // NextTap or FirstTap
 	deadline int32  // the time of the next tap, or transit.Absent
 	usual    []haunt
@@ -50,10 +55,29 @@ func (w *worker) gatherClues(party int) {
 	}
 	for _, p := range ahead {
 		if p != nowhere {
-			c.chain = append(c.chain, p)
+			c.chain = append(c.chain, haunt{p, 1})
 		}
 	}
 	c.usual = w.habits.appendHaunts(c.usual[:0], t, c.deadline)
+	// After what looks like a transfer, the rider is seldom on the way to where the trip began.
+	first := party
+	for first > 0 && w.parties[first][0].Time-w.parties[first-1][0].Time < soonSeconds {
+		first--
+	}
+	if first < party {
+		w.discountNear(w.parties[first][0].at, c.usual)
+		if c.method == FirstTap {
+			w.discountNear(w.parties[first][0].at, c.chain)
+		}
+	}
+}
+
+func (w *worker) discountNear(origin point, goals []haunt) {
+	for i := range goals {
+		if goals[i].at.metersTo(origin) <= 2*w.MaxWalk {
+			goals[i].weight *= soonBackChance
+		}
+	}
 }
 
 // end is a stop at which a rider may have got off.
@@ -85,14 +109,14 @@ func (w *worker) weighEnds(t *tap, ends []end, origin, route int32, boarding flo
 			usual += h.weight * w.pull(from, at, h.at)
 		}
 		for _, next := range c.chain {
-			chained += w.pull(from, at, next)
+			chained += next.weight * w.pull(from, at, next.at)
 		}
 		if c.deadline != transit.Absent {
 			spare := float32(c.deadline-e.arrival) + gainSeconds + gainPart*float32(e.arrival-t.Time)
 			if spare < 0 {
 				e.weight *= tooLate / (1 - spare/60)
 			}
-			if chained > 0 && at.metersTo(c.chain[0]) > spare*runningSpeed {
+			if chained > 0 && at.metersTo(c.chain[0].at) > spare*runningSpeed {
 				chained = 0
 			}
 		}
@@ -117,7 +141,7 @@ func (w *worker) pull(from, at, goal point) float32 {
 	return falloff(squared, walkScale)
 }
 
-// chooseEnd returns the heaviest of w.ends or, if nothing about the card speaks for that, one drawn by weight. Always
+// chooseEnd returns one of the heaviest of w.ends or, if nothing about the card speaks for that, one drawn by weight. Always
 // taking the likeliest would put all such riders at one stop.
 func (w *worker) chooseEnd(t *tap) end {
 	best, total := &w.ends[0], 0.0
@@ -128,7 +152,7 @@ func (w *worker) chooseEnd(t *tap) end {
 		}
 	}
 	if best.method != Drawn {
-		return *best
+		return w.mostCentral(best)
 	}
 	left := total * float64(t.seed>>11) / (1 << 53)
 	for _, e := range w.ends {
@@ -136,6 +160,32 @@ func (w *worker) chooseEnd(t *tap) end {
 		if left < 0 {
 			e.method = Drawn
 			return e
+		}
+	}
+	return *best
+}
+
+// mostCentral returns the end of a boarding that has the most weight near it. Where several stops are about as likely,
+// the middle one errs least.
+func (w *worker) mostCentral(heaviest *end) end {
+	const leastShare = 0.02
+	w.rivals = w.rivals[:0]
+	for i := range w.ends {
+		if w.ends[i].weight >= leastShare*heaviest.weight {
+			w.rivals = append(w.rivals, &w.ends[i])
+		}
+	}
+	best, most := heaviest, float32(0)
+	for _, e := range w.rivals {
+		if e.method == Drawn || e.ride.Pattern != heaviest.ride.Pattern || e.ride.On != heaviest.ride.On {
+			continue
+		}
+		near := ownShare * e.weight
+		for _, other := range w.rivals {
+			near += other.weight / (1 + square(square(w.points[e.stop].squaredTo(w.points[other.stop])/(nearMeters*nearMeters))))
+		}
+		if near > most {
+			best, most = e, near
 		}
 	}
 	return *best

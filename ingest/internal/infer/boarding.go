@@ -14,6 +14,8 @@ const (
 	journeysAround = 3
 	// negligible is the part of the best boarding's weight below which no destination makes up for the difference.
 	negligible = 1e-4
+	// barredChance is that of a call at which the feed allows no boarding. The tap shows that someone got on.
+	barredChance = 1e-3
 )
 
 // boarding is a call that a tap may have boarded.
@@ -131,8 +133,11 @@ func (w *worker) boardAnywhere(t *tap) Fault {
 // boardCall adds the journeys that a tap may have boarded at a position. It returns NoCall if they are not the tap's.
 func (w *worker) boardCall(t *tap, p *routing.Pattern, position int32, nearness float32) Fault {
 	isOtherWay := t.Direction != None && t.Trip == None && p.Direction != transit.Absent && p.Direction != int32(t.Direction)
-	if isOtherWay || !p.CanBoard(position) || t.pattern != nil && t.pattern != p {
+	if isOtherWay || position == p.Last() || t.pattern != nil && t.pattern != p {
 		return NoCall
+	}
+	if !p.CanBoard(position) {
+		nearness *= barredChance
 	}
 	departures := p.Departures(position)
 	next := routing.FirstFrom(departures, t.Time)
@@ -221,7 +226,7 @@ func (w *worker) chanceOfLeavingFirst(b *boarding) float32 {
 func (w *worker) addEnds(t *tap, b boarding) {
 	first, ride := len(w.ends), b.Ride
 	for ride.Off = b.On + 1; ride.Off <= b.Pattern.Last(); ride.Off++ {
-		if b.Pattern.CanAlight(ride.Off) && w.byStation[ride.To()] == 0 {
+		if (b.Pattern.CanAlight(ride.Off) || ride.Off == b.Pattern.Last() && len(w.ends) == first) && w.byStation[ride.To()] == 0 {
 			w.byStation[ride.To()] = 1
 			w.ends = append(w.ends, end{ride: ride, stop: ride.To(), arrival: ride.Arrival() + max(b.late, 0)})
 		}

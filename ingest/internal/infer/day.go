@@ -33,11 +33,14 @@ func (t *tap) hasPlace() bool { return t.Place != None || t.Lat != 0 || t.Lon !=
 // day is the work on one day's taps. Its buffers, and what it has learnt, pass from one day to the next.
 type day struct {
 	*Network
-	crowd   crowd
-	diaries []*diary // ascending
+	crowd        crowd
+	diaries      []*diary // ascending
+	pace         routing.Pace
+	isPaceFitted bool
 
 	date      transit.Date
 	timetable *routing.Timetable
+	bounds    *routing.Bounds
 	timings   *timings
 	taps      []tap // by card, then time
 	cards     [][]tap
@@ -58,6 +61,7 @@ func (d *day) load(source Source, date transit.Date) error {
 	}
 	d.date, d.timings = date, usualTimings
 	d.timetable = routing.NewTimetable(d.feed, d.Zone, date, DayStart-tripReach, DayStart+transit.SecondsPerDay+tripReach)
+	d.bounds = routing.NewBounds(d.timetable, d.allLinks, len(d.StationOf))
 	d.outcomes = slices.Grow(d.outcomes[:0], len(given))[:len(given)]
 	d.keys, d.twins = d.keys[:0], make(map[uint64]uint32, len(given))
 	seeds := make([]uint64, len(given))
@@ -175,6 +179,7 @@ type worker struct {
 	stops     []int32
 	boardings []boarding
 	ends      []end
+	rivals    []*end
 	rides     []routing.Ride // holds those of outcomes
 	parties   [][]tap
 	clues     clues

@@ -31,7 +31,9 @@ type Network struct {
 	platforms [][]int32       // by place: its stops that have calls
 	modes     []routing.Modes // by station: those that its gates lead to
 	cells     map[cell][]int32
-	links     [][]routing.Link
+	// links are the changes that the feed has, by stop. allLinks also joins stations that are only near each other.
+	links, allLinks [][]routing.Link
+	hasNearStations bool
 }
 
 // cell is a square of the map.
@@ -152,7 +154,7 @@ func (n *Network) linkStops(isCalled []bool) {
 			rules[t.From] = append(rules[t.From], t)
 		}
 	}
-	n.links = make([][]routing.Link, len(isCalled))
+	n.links, n.allLinks = make([][]routing.Link, len(isCalled)), make([][]routing.Link, len(isCalled))
 	for i, own := range rules {
 		if !isCalled[i] {
 			continue
@@ -162,12 +164,13 @@ func (n *Network) linkStops(isCalled []bool) {
 		if !slices.ContainsFunc(own, func(t transit.Transfer) bool { return n.StationOf[t.To] != station && !t.IsForbidden }) {
 			others = n.appendStopsNear(others, n.points[stop], passageMeters)
 		}
+		listed := len(own)
 		for _, other := range others[:min(len(others), len(n.platforms[station])+mostLinks)] {
 			if !slices.ContainsFunc(own, func(t transit.Transfer) bool { return t.To == other }) {
 				own = append(own, transit.Transfer{To: other, Seconds: transit.Absent})
 			}
 		}
-		for _, t := range own {
+		for k, t := range own {
 			switch {
 			case t.IsForbidden:
 				continue
@@ -177,19 +180,25 @@ func (n *Network) linkStops(isCalled []bool) {
 			default:
 				t.Seconds = platformSeconds + int32(min(n.Meters(stop, t.To), 2*passageMeters)/walkingSpeed)
 			}
-			n.links[stop] = append(n.links[stop], routing.Link{To: t.To, Seconds: t.Seconds})
+			link := routing.Link{To: t.To, Seconds: t.Seconds}
+			n.allLinks[stop] = append(n.allLinks[stop], link)
+			if k < listed || n.StationOf[t.To] == station {
+				n.links[stop] = append(n.links[stop], link)
+			} else {
+				n.hasNearStations = true
+			}
 		}
 	}
 }
 
-// appendWaysIn appends the platforms that a station's gates lead to: its own, and those of stations joined to it.
-func (n *Network) appendWaysIn(ways []routing.Link, station int32) []routing.Link {
+// appendWaysIn appends the platforms that a station's gates lead to: its own and, by passages, those of other stations.
+func (n *Network) appendWaysIn(ways []routing.Link, station int32, takesPassages bool) []routing.Link {
 	for _, stop := range n.platforms[station] {
 		ways = append(ways, routing.Link{To: stop})
 	}
 	for _, stop := range n.platforms[station] {
-		for _, link := range n.links[stop] {
-			if !slices.ContainsFunc(ways, func(way routing.Link) bool { return way.To == link.To }) {
+		for _, link := range n.allLinks[stop] {
+			if takesPassages && !slices.ContainsFunc(ways, func(way routing.Link) bool { return way.To == link.To }) {
 				ways = append(ways, link)
 			}
 		}

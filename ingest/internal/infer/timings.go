@@ -20,8 +20,8 @@ const (
 	busLateness  timing = iota // from a departure to a tap for it
 	railLateness               // the same, where validators may be on the platform
 	wayIn                      // from the gate until ready to board
-	wayAcross                  // the same at a change, beyond the time that the link takes
 	wayOut                     // from the arrival to the gate
+	regret                     // how much worse an itinerary is than the best
 	timingCount
 )
 
@@ -40,13 +40,21 @@ const (
 	fittingRounds         = 15
 )
 
-// timings has, for each kind and bin, the chance of a duration below that bin.
-type timings [timingCount][bins + 1]float64
+// timings are the chances that a day's taps show.
+type timings struct {
+	// below has, for each kind and bin, the chance of a duration below that bin.
+	below [timingCount][bins + 1]float64
+	// passages is the share of riders who take them.
+	passages float64
+}
+
+const usualPassages = 0.3
 
 var usualTimings = func() *timings {
 	// Each is a bell with long tails, which may be wider on one side of its peak.
 	shapes := [timingCount]struct{ peak, below, above float64 }{
-		busLateness: {15, 50, 200}, railLateness: {0, 120, 150}, wayIn: {45, 25, 80}, wayAcross: {0, 30, 50}, wayOut: {75, 35, 100},
+		busLateness: {15, 50, 200}, railLateness: {0, 120, 150}, wayIn: {45, 25, 80}, wayOut: {75, 35, 100},
+		regret: {0, 1, 60},
 	}
 	var counts [timingCount][bins]float64
 	for kind, shape := range shapes {
@@ -55,17 +63,18 @@ var usualTimings = func() *timings {
 			counts[kind][bin] = math.Pow(1+math.Pow(max(-seconds/shape.below, seconds/shape.above), 2), -1.5)
 		}
 	}
-	return timingsOf(&counts)
+	return timingsOf(&counts, usualPassages)
 }()
 
-func timingsOf(counts *[timingCount][bins]float64) *timings {
-	t := new(timings)
-	for kind := range t {
+func timingsOf(counts *[timingCount][bins]float64, passages float64) *timings {
+	t := &timings{passages: passages}
+	for kind := range t.below {
+		below := &t.below[kind]
 		for bin, count := range counts[kind] {
-			t[kind][bin+1] = t[kind][bin] + count
+			below[bin+1] = below[bin] + count
 		}
-		for bin := range t[kind] {
-			t[kind][bin] /= t[kind][bins]
+		for bin := range below {
+			below[bin] /= below[bins]
 		}
 	}
 	return t
@@ -82,7 +91,7 @@ func spanOf(kind timing, low, high int32) span {
 	return span{kind, min(bin(low), bin(high)), bin(high) + 1}
 }
 
-func (t *timings) chance(s span) float64 { return t[s.kind][s.high] - t[s.kind][s.low] }
+func (t *timings) chance(s span) float64 { return t.below[s.kind][s.high] - t.below[s.kind][s.low] }
 
 // density is the chance of a duration's bin. It goes on falling beyond the last.
 func (t *timings) density(kind timing, seconds int32) float32 {
@@ -92,15 +101,29 @@ func (t *timings) density(kind timing, seconds int32) float32 {
 
 // explanation is one way in which a tap may have come about.
 type explanation struct {
-	weight float64 // for all but the durations
+	weight float64 // for all but the durations and the habit
+	habit  habit
 	spans  []span
 }
 
 func (t *timings) weigh(e explanation) float64 {
+	switch e.habit {
+	case takesPassages:
+		e.weight *= t.passages
+	case staysInside:
+		e.weight *= 1 - t.passages
+	}
 	for _, s := range e.spans {
 		e.weight *= t.chance(s)
 	}
 	return e.weight
+}
+
+func (t *timings) weighAll(all []explanation) (total float64) {
+	for _, e := range all {
+		total += t.weigh(e)
+	}
+	return total
 }
 
 func (d *day) fitTimings(ctx context.Context) error {
@@ -113,33 +136,49 @@ func (d *day) fitTimings(ctx context.Context) error {
 			atGates = append(atGates, t)
 		}
 	}
-	var sample []*tap
-	for _, taps := range [][]*tap{onBoard, atGates} {
-		oneIn := uint64(1 + len(taps)/sampleTaps)
-		sample = append(sample, slices.DeleteFunc(taps, func(t *tap) bool { return mix(t.seed)%oneIn != 0 })...)
-	}
-	// Sums of fractions depend on their order, which must not be that of the cards.
-	slices.SortFunc(sample, func(a, b *tap) int { return compareKeys(sortKey{a.seed, 0, a.index}, sortKey{b.seed, 0, b.index}) })
-	explained := make([][]explanation, len(sample))
-	if err := d.inParallel(ctx, len(sample), func(w *worker, i int) { explained[i] = w.explain(sample[i]) }); err != nil {
+	onBoard, atGates = sampleOf(onBoard), sampleOf(atGates)
+	if err := d.fitPace(ctx, atGates); err != nil {
 		return err
 	}
+	explained, err := d.explainAll(ctx, append(onBoard, atGates...))
+	d.timings = fit(explained)
+	return err
+}
+
+// sampleOf keeps some taps, in an order that is not that of their cards: sums of fractions depend on it.
+func sampleOf(taps []*tap) []*tap {
+	oneIn := uint64(1 + len(taps)/sampleTaps)
+	taps = slices.DeleteFunc(taps, func(t *tap) bool { return mix(t.seed)%oneIn != 0 })
+	slices.SortFunc(taps, func(a, b *tap) int {
+		return compareKeys(sortKey{mix(a.seed), 0, a.index}, sortKey{mix(b.seed), 0, b.index})
+	})
+	return taps
+}
+
+func (d *day) explainAll(ctx context.Context, sample []*tap) ([][]explanation, error) {
+	explained := make([][]explanation, len(sample))
+	return explained, d.inParallel(ctx, len(sample), func(w *worker, i int) { explained[i] = w.explain(sample[i]) })
+}
+
+func fit(explained [][]explanation) *timings {
+	fitted := usualTimings
 	for range fittingRounds {
-		d.timings = d.timings.refit(explained)
+		fitted = fitted.refit(explained)
 	}
-	return nil
+	return fitted
 }
 
 func (w *worker) explain(t *tap) (all []explanation) {
 	if t.gate != None {
-		w.findItineraries(t, t.gate, w.modes[t.gate]|w.modes[w.StationOf[t.Exit]])
+		w.findItineraries(t, t.gate, w.modes[t.gate]|w.modes[w.StationOf[t.Exit]], 0)
 		for i := range w.gates.itineraries {
 			e := w.gates.itineraries[i].explanation()
-			all = append(all, explanation{e.weight, slices.Clone(e.spans)})
+			e.spans = slices.Clone(e.spans)
+			all = append(all, e)
 		}
 	} else if w.findBoardings(t) == 0 {
 		for _, b := range w.boardings {
-			all = append(all, explanation{float64(b.nearness), []span{spanOf(lateness(b.Pattern), b.late, b.late)}})
+			all = append(all, explanation{weight: float64(b.nearness), spans: []span{spanOf(lateness(b.Pattern), b.late, b.late)}})
 		}
 	}
 	return all
@@ -148,14 +187,13 @@ func (w *worker) explain(t *tap) (all []explanation) {
 // refit is one round. A span's share goes to its bins in proportion to their chances, so it is noted only at its two
 // ends, as a change in the factor by which the chances are to be multiplied.
 func (t *timings) refit(explained [][]explanation) *timings {
-	var changes timings
+	var changes [timingCount][bins + 1]float64
+	habits := [...]float64{staysInside: usualTaps * (1 - usualPassages), takesPassages: usualTaps * usualPassages}
 	for _, all := range explained {
-		total := 0.0
-		for _, e := range all {
-			total += t.weigh(e)
-		}
+		total := t.weighAll(all)
 		for _, e := range all {
 			share := t.weigh(e) / total
+			habits[e.habit] += share
 			for _, s := range e.spans {
 				changes[s.kind][s.low] += share / t.chance(s)
 				changes[s.kind][s.high] -= share / t.chance(s)
@@ -174,5 +212,5 @@ func (t *timings) refit(explained [][]explanation) *timings {
 			counts[kind][bin] += count*3/4 + usualTaps*usualTimings.chance(span{kind, bin, bin + 1})
 		}
 	}
-	return timingsOf(&counts)
+	return timingsOf(&counts, habits[takesPassages]/(habits[takesPassages]+habits[staysInside]))
 }
