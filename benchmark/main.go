@@ -37,6 +37,7 @@ var parts = []part{
 	{"points", measurePoints},
 	{"stream", measureStream},
 	{"scale", measureScale},
+	{"taps", measureTaps},
 	{"paper", measurePaper},
 }
 
@@ -45,6 +46,8 @@ type options struct {
 	python     string // one with the package duckdb
 	parts      []string
 	only       string
+	railFeed   string // for trips between gates; empty for the town
+	manyMonths bool
 	docs       string // the folder whose page to update, if any
 	workload   workload
 }
@@ -59,6 +62,8 @@ func main() {
 	flag.StringVar(&o.work, "work", filepath.Join(os.TempDir(), "ridewire-benchmark"), "`folder` that keeps the data between runs (about 45 GB)")
 	flag.StringVar(&o.python, "python", "python3", "a Python `program` that has the package duckdb")
 	flag.StringVar(&o.only, "only", "", "run only the queries whose name contains this `text`")
+	flag.StringVar(&o.railFeed, "rail-feed", "", "a metro's GTFS `feed`, for the trips between gates of the part taps (default the made-up town)")
+	flag.BoolVar(&o.manyMonths, "ten-months-of-taps", false, "have the part taps also build ten months")
 	chosen := flag.String("parts", strings.Join(names, ","), "the parts to run")
 	small := flag.Bool("small", false, "use a small town, to try the benchmark itself")
 	update := flag.Bool("update", false, "rewrite the figures and the chart in docs/")

@@ -88,22 +88,27 @@ func (b *bench) build(d *dataset) error {
 	if err := errors.Join(b.simulate(d), os.RemoveAll(d.store())); err != nil {
 		return err
 	}
-	log.Printf("building %s", d.store())
+	var err error
+	d.built, err = b.timeBuild(d.store(), append([]string{"--gtfs", d.feed(), "--legs", d.legs(), "--max-rejected", "0"}, d.flags...)...)
+	return err
+}
+
+func (b *bench) timeBuild(store string, flags ...string) (*buildCost, error) {
+	log.Printf("building %s", store)
 	var cost buildCost
 	began := time.Now()
-	p, err := b.start(append([]string{"build", d.store(), "--gtfs", d.feed(), "--legs", d.legs(), "--max-rejected", "0"}, d.flags...)...)
+	p, err := b.start(append([]string{"build", store}, flags...)...)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for p.runsFor(20 * time.Millisecond) {
 		cost.memory = max(cost.memory, p.peakMemory())
 	}
 	if p.err != nil {
-		return p.err
+		return nil, p.err
 	}
 	cost.elapsed, cost.cpu = time.Since(began), p.ProcessState.UserTime()+p.ProcessState.SystemTime()
-	d.built = &cost
-	return nil
+	return &cost, nil
 }
 
 // serve starts a server on the dataset's store and waits until it takes connections. It builds the store

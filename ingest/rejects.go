@@ -10,12 +10,12 @@ import (
 )
 
 type rejectsFile struct {
-	path   string
-	always bool // write it even with no rows
+	path   string // empty for none
+	always bool   // write it even with no rows
 }
 
 func (f rejectsFile) checkIsNoInput(reader *ridership.Reader) error {
-	if reader.Reads(f.path) {
+	if f.path != "" && reader.Reads(f.path) {
 		return fmt.Errorf("%s is an input, and the rejected rows would overwrite it; name another file with --rejects", f.path)
 	}
 	return nil

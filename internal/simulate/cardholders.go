@@ -1,7 +1,7 @@
 package simulate
 
 import (
-	"math/rand/v2"
+	"math"
 	"slices"
 	"sort"
 
@@ -47,9 +47,13 @@ type population struct {
 	regulars     []cardholder
 	cards, trips int
 
+	delays    []delay // by journey
 	taps      []madeTap
 	tripsLeft int
 }
+
+// delay has a journey start a minute late on average, and lose up to 8% of its time on the way.
+type delay struct{ atStart, rate float64 }
 
 // allows reports whether riders may board a journey at one position, and whether they may alight at another.
 func (p *population) allows(j journey, on, off int32) (boarding, alighting bool) {
@@ -63,7 +67,10 @@ func (p *population) allows(j journey, on, off int32) (boarding, alighting bool)
 
 // liveDay makes the taps of so many trips, in order of time.
 func (p *population) liveDay(trips int) []madeTap {
-	p.taps, p.tripsLeft = p.taps[:0], trips
+	p.taps, p.delays, p.tripsLeft = p.taps[:0], p.delays[:0], trips
+	for range p.journeys {
+		p.delays = append(p.delays, delay{minute * p.random.ExpFloat64(), 0.08 * p.random.Float64()})
+	}
 	// On a feed where hardly any trip can be made, fewer are better than none ever.
 	for next, failures := 0, 0; p.tripsLeft > 0 && failures < 10_000+len(p.regulars); failures++ {
 		before := p.tripsLeft
@@ -146,7 +153,8 @@ func (p *population) stageTowards(from, goal int32) (best stage, isFound bool) {
 	for i := range options {
 		option, nearest := options[(first+i)%len(options)], min(longestWalkHome, distance(schedule.Stops[from], schedule.Stops[goal]))
 		for off, stop := range schedule.Lines[option.line].Stops {
-			if off <= int(option.position) || len(p.byLine[option.line]) == 0 {
+			isFar := math.Abs(schedule.Stops[stop].Lat-schedule.Stops[goal].Lat) > longestWalkHome/float64(metresPerDegree) // and cheap to tell
+			if isFar || off <= int(option.position) || len(p.byLine[option.line]) == 0 {
 				continue
 			}
 			if meters := distance(schedule.Stops[stop], schedule.Stops[goal]); meters < nearest || stop == goal && !isFound {
@@ -227,10 +235,10 @@ func (p *population) board(stages []stage, now int32) int32 {
 	return now
 }
 
-// delay is how late a journey is at a position: it starts a minute late on average, and most lose time on the way.
+// delay is how late a journey is at a position.
 func (p *population) delay(j journey, position int32) int32 {
-	random := rand.New(rand.NewPCG(uint64(p.day.Date), uint64(j.index)))
-	return int32(random.ExpFloat64()*minute + random.Float64()*0.08*float64(j.times.Departures[position]))
+	d := p.delays[j.index]
+	return int32(d.atStart + d.rate*float64(j.times.Departures[position]))
 }
 
 // passGates taps in and out at two stops' stations.

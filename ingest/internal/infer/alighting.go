@@ -10,11 +10,11 @@ import (
 // floor, the chance that it says nothing, so that either can overrule the other when that one fits no stop well.
 const (
 	// walkScale is the walk, in meters, that is a quarter as likely as none.
-	walkScale = 250
+	walkScale = 220
 	// shortRideScale is the ride, in meters, that half of the riders would rather walk.
 	shortRideScale = 500
 
-	nextTapFloor, firstTapFloor, historyFloor = 0.0005, 0.002, 0.005
+	nextTapFloor, firstTapFloor, historyFloor = 0.0003, 0.002, 0.002
 
 	soonBackChance = 0.03
 
@@ -59,6 +59,10 @@ func (w *worker) gatherClues(party int) {
 		}
 	}
 	c.usual = w.habits.appendHaunts(c.usual[:0], t, c.deadline)
+	if c.deadline == transit.Absent || c.deadline-t.Time >= soonSeconds {
+		w.habits.moveToCentres(c.chain)
+		w.habits.moveToCentres(c.usual)
+	}
 	// After what looks like a transfer, the rider is seldom on the way to where the trip began.
 	first := party
 	for first > 0 && w.parties[first][0].Time-w.parties[first-1][0].Time < soonSeconds {

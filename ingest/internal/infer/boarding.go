@@ -66,11 +66,10 @@ func (w *worker) isScheduled(t *tap) bool {
 	if t.Routes == None {
 		return true
 	}
+	isNamed := func(j routing.Journey) bool { return j.Date == w.date && (t.Trip == None || w.isOfTrip(j, t.Trip)) }
 	for _, route := range w.RouteSets[t.Routes] {
 		for _, p := range w.timetable.OfRoute[route] {
-			if slices.ContainsFunc(p.Journeys, func(j routing.Journey) bool {
-				return t.Trip == None && j.Date == w.date || t.Trip != None && w.isOfTrip(j, t.Trip) && j.Date == w.date
-			}) {
+			if slices.ContainsFunc(p.Journeys, isNamed) {
 				return true
 			}
 		}

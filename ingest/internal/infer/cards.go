@@ -72,7 +72,7 @@ func (w *worker) followCard(taps []tap) {
 			t, outcome := &party[k], &w.outcomes[party[k].index]
 			switch {
 			case t.IsHistory && !w.isLearning:
-			case w.isLearning && (k > 0 || t.Exit == None && len(w.clues.chain) == 0):
+			case w.isLearning && (k > 0 || t.Exit == None && len(w.clues.chain) == 0 || !w.teaches(t)):
 			case k > 0 && (t.Exit == None || t.Exit == holder.Exit) && !holder.IsHistory:
 				*outcome = w.outcomes[holder.index]
 			default:

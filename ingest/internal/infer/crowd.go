@@ -40,7 +40,16 @@ func periodOf(date transit.Date, seconds int32) int {
 	return 3
 }
 
+// teaches reports whether the crowd learns from a tap. A sample of a large day says as much, for less work.
+func (d *day) teaches(t *tap) bool {
+	const enough = 100_000
+	return t.seed%uint64(1+len(d.taps)/enough) == 0
+}
+
 func (c crowd) learn(d *day, t *tap) {
+	if !d.teaches(t) {
+		return
+	}
 	outcome, from, to := &d.outcomes[t.index], source{t.gate, None}, t.Exit
 	if len(outcome.Rides) > 0 && outcome.Method <= FirstTap {
 		to = outcome.Rides[len(outcome.Rides)-1].To()

@@ -63,7 +63,8 @@ func (d *day) load(source Source, date transit.Date) error {
 	d.timetable = routing.NewTimetable(d.feed, d.Zone, date, DayStart-tripReach, DayStart+transit.SecondsPerDay+tripReach)
 	d.bounds = routing.NewBounds(d.timetable, d.allLinks, len(d.StationOf))
 	d.outcomes = slices.Grow(d.outcomes[:0], len(given))[:len(given)]
-	d.keys, d.twins = d.keys[:0], make(map[uint64]uint32, len(given))
+	d.keys = d.keys[:0]
+	clear(d.twins)
 	seeds := make([]uint64, len(given))
 	for i := range given {
 		d.keys, d.outcomes[i] = append(d.keys, sortKey{given[i].Card, given[i].Time, int32(i)}), Outcome{Next: None}

@@ -68,7 +68,10 @@ const (
 	mostPlaces      = 64
 	mostHaunts      = 6
 	// startWeight is what it counts for that a trip once began at a place, where a like ride that led there counts 1.
-	startWeight = 0.15
+	startWeight = 0.3
+	leastWeight = 0.04
+	// The stops within aroundMeters of each other at which trips began are taken to serve one place.
+	aroundMeters = 800
 	// Rides are alike if they began within about likeMeters and likeSeconds, and the same goes for a tap soon after.
 	likeMeters, likeSeconds, unlikeSequel = 500, 4 * 3600, 0.1
 )
@@ -135,7 +138,7 @@ func (h *habits) appendHaunts(haunts []haunt, t *tap, next int32) []haunt {
 	}
 	// A place that the rider is at already is no goal, and one that only unlike rides led to is none worth the name.
 	haunts = slices.DeleteFunc(haunts, func(place haunt) bool {
-		return place.weight < startWeight/4 || place.at.squaredTo(t.at) <= samePlaceMeters*samePlaceMeters
+		return place.weight < leastWeight || place.at.squaredTo(t.at) <= samePlaceMeters*samePlaceMeters
 	})
 	slices.SortStableFunc(haunts, func(a, b haunt) int { return cmp.Compare(b.weight, a.weight) })
 	haunts = haunts[:min(len(haunts), mostHaunts)]
@@ -147,4 +150,19 @@ func (h *habits) appendHaunts(haunts []haunt, t *tap, next int32) []haunt {
 		haunts[i].weight /= total
 	}
 	return haunts
+}
+
+// moveToCentres moves goals to the middle of the stops around them from which the card has set out. A home lies among
+// its stops, and the ride there ends near the home, not near the stop of the next ride.
+func (h *habits) moveToCentres(goals []haunt) {
+	for i, goal := range goals {
+		var east, north float32
+		count := float32(2) // the goal itself says most
+		for _, place := range h.places {
+			if place.weight > 0 && place.at.squaredTo(goal.at) <= aroundMeters*aroundMeters {
+				east, north, count = east+place.at.x-goal.at.x, north+place.at.y-goal.at.y, count+1
+			}
+		}
+		goals[i].at = point{goal.at.x + east/count, goal.at.y + north/count}
+	}
 }

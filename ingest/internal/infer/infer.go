@@ -110,7 +110,7 @@ const (
 func (n *Network) Run(ctx context.Context, source Source, emit func(transit.Date, []Outcome) error) error {
 	days := source.Days
 	width := int(min(max(mostVisits*int64(len(days))/max(source.Taps, 1), fewestHistoryDays), mostHistoryDays))
-	d := &day{Network: n, crowd: crowd{}}
+	d := &day{Network: n, crowd: crowd{}, twins: map[uint64]uint32{}}
 	learnt := 0
 	for i, date := range days {
 		if !source.IsWanted(date) {

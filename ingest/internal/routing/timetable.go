@@ -21,6 +21,7 @@ type Timetable struct {
 // Pattern is some journeys of one line, of which none overtakes another. So each stop sees them in one order.
 type Pattern struct {
 	*transit.Line
+	Stops    []int32 // the line's, a cache miss nearer
 	Journeys []Journey
 	Mode     Modes
 	number   int
@@ -53,7 +54,10 @@ type Ride struct {
 func (r Ride) Departure() int32 { return r.Pattern.Departures(r.On)[r.Journey] }
 
 // Arrival returns when the ride ends.
-func (r Ride) Arrival() int32 { return r.Pattern.Arrivals(r.Off)[r.Journey] }
+func (r Ride) Arrival() int32 {
+	j := &r.Pattern.Journeys[r.Journey] // its profile has the stops side by side, which suits going along a ride
+	return j.start + j.profile.Arrivals[r.Off]
+}
 
 // From returns the stop boarded at.
 func (r Ride) From() int32 { return r.Pattern.Stops[r.On] }
@@ -111,7 +115,7 @@ func NewTimetable(feed *gtfs.Feed, zone *time.Location, date transit.Date, from,
 				return slices.Equal(p.barred, barred) && j.staysBehind(p.Journeys[len(p.Journeys)-1])
 			})
 			if i < 0 {
-				i, patterns = len(patterns), append(patterns, &Pattern{Line: &schedule.Lines[line], barred: barred})
+				i, patterns = len(patterns), append(patterns, &Pattern{Line: &schedule.Lines[line], Stops: schedule.Lines[line].Stops, barred: barred})
 			}
 			patterns[i].Journeys = append(patterns[i].Journeys, j)
 		}
