@@ -1,0 +1,199 @@
+package direct
+
+import (
+	"math/big"
+
+	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/vector"
+)
+
+// A totalState is one goroutine's work on a total, for the current batch.
+type totalState struct {
+	*total
+	// values has a column for each measure, or nil where that would change nothing.
+	values  [][]int64
+	buffers [][]int64
+	natives []int64
+	// parts has those of each value of a dictionary of numerics, as far as they are known.
+	parts   []numericParts
+	partsOf *vector.Dictionary
+
+	coders []coder
+	restInput
+}
+
+// read computes the batch's measures, and finds the rows that are for the rest.
+func (s *totalState) read(in *vector.Batch) error {
+	s.restRows = s.restRows[:0]
+	s.values = vector.Resize(&s.values, len(s.measures))
+	for i := range s.values {
+		s.values[i] = vector.Resize(&s.buffers[i], in.Len)
+	}
+	if len(s.args) == 0 {
+		vector.Fill(&s.buffers[0], in.Len, 1)
+		return nil
+	}
+	switch v := in.Columns[s.args[0]]; s.kind {
+	case countValues:
+		ones := s.values[0][:len(v.Codes)]
+		for i, code := range v.Codes {
+			ones[i] = vector.BoolCode(code != vector.Null)
+		}
+	case sumValues:
+		s.readSum(v)
+	case least, greatest:
+		s.readExtreme(v)
+	case countDistinct:
+		s.values[0] = nil
+		s.chooseRows(in.Len, nil)
+	case fold:
+		var truths []int64
+		if s.filter >= 0 {
+			truths = in.Columns[s.filter].Natives(&s.natives)
+		}
+		s.chooseRows(in.Len, truths)
+	}
+	return s.encodeRest(in)
+}
+
+func (s *totalState) readExtreme(v vector.Vector) {
+	dst, valueType, codes := s.values[0], s.books[0].valueType, v.Codes
+	switch {
+	case vector.IsScalar(valueType):
+		codes = v.Natives(&s.natives)
+	case s.books[0].adopts(v.Dictionary):
+	case v.Dictionary == nil && (s.scale.CompareAndSwap(0, int64(v.Scale)+1) || s.scale.Load() == int64(v.Scale)+1):
+	default:
+		codes = vector.Resize(&s.natives, len(dst))
+		for i, code := range v.Codes {
+			codes[i] = max(code, vector.Unknown)
+		}
+	}
+	// The greatest is the least of the complements, so that Null changes neither.
+	flip, isFloat := -vector.BoolCode(s.kind == greatest), valueType.Kind == sqltype.FloatKind
+	for i, code := range codes {
+		switch {
+		case code == vector.Unknown:
+			s.restRows = append(s.restRows, int32(i))
+			code = vector.Null
+		case code == vector.Null:
+		case isFloat:
+			code = orderedFloat(code) ^ flip
+		default:
+			code ^= flip
+		}
+		dst[i] = code
+	}
+}
+
+func (s *totalState) readSum(v vector.Vector) {
+	switch kind := s.books[0].valueType.Kind; {
+	case kind == sqltype.IntKind || kind == sqltype.FloatKind:
+		dst := s.values[0]
+		for i, code := range v.Natives(&s.natives) {
+			if code >= vector.Unknown || kind == sqltype.IntKind && !vector.Within(code, mostPart) {
+				code = s.setAside(i, code)
+			}
+			dst[i] = code
+		}
+	case kind == sqltype.IntervalKind:
+		s.readSpans(v)
+	case v.Dictionary == nil && v.Scale <= partDecimals:
+		s.readNativeNumerics(v)
+	default:
+		s.readNumerics(v)
+	}
+}
+
+// setAside leaves a row to the rest unless it is NULL, and returns what it adds to a sum.
+func (s *totalState) setAside(row int, code int64) int64 {
+	if code != vector.Null {
+		s.restRows = append(s.restRows, int32(row))
+	}
+	return 0
+}
+
+func (s *totalState) readSpans(v vector.Vector) {
+	days, seconds, micros := s.values[0], s.values[1], s.values[2]
+	for i, code := range v.Codes {
+		var span sqltype.Span
+		switch {
+		case code == vector.Null:
+		case v.Dictionary == nil:
+			span = sqltype.Span{Days: int32(code / sqltype.Day), Micros: code % sqltype.Day}
+		default:
+			span = v.Dictionary.Values[code].(sqltype.Span)
+		}
+		if span.Months != 0 || !vector.Within(span.Micros/sqltype.Second, mostPart) {
+			span = sqltype.Span{Micros: s.setAside(i, code)}
+		}
+		days[i], seconds[i], micros[i] = int64(span.Days), span.Micros/sqltype.Second, span.Micros%sqltype.Second
+	}
+}
+
+func (s *totalState) readNativeNumerics(v vector.Vector) {
+	unit := sqltype.PowerOfTen(v.Scale).Int64()
+	wholes, fractions, scales, padding := s.values[0], s.values[1], s.values[4], partUnit/unit
+	s.values[2], s.values[3] = nil, nil
+	for i, code := range v.Codes {
+		scale := int64(v.Scale)
+		if !vector.Within(code, mostPart*unit) {
+			code, scale = s.setAside(i, code), 0
+		}
+		whole := code
+		if unit == sqltype.Second { // the scale of epochs, for which a constant spares the division
+			whole = code / sqltype.Second
+		} else if unit > 1 {
+			whole = code / unit
+		}
+		wholes[i], fractions[i], scales[i] = whole, (code-whole*unit)*padding, scale
+	}
+}
+
+type numericParts struct {
+	parts       [5]int32
+	known, fits bool
+}
+
+func partsOf(d sqltype.Decimal) (p numericParts) {
+	p.known = true
+	if !d.IsFinite() || d.Scale() > mostDecimals {
+		return p
+	}
+	rest, part, unit := new(big.Int).Set(d.Round(mostDecimals).Unscaled()), new(big.Int), big.NewInt(partUnit)
+	for i := 3; i > 0; i-- {
+		rest.QuoRem(rest, unit, part)
+		p.parts[i] = int32(part.Int64())
+	}
+	if rest.BitLen() > 31 {
+		return numericParts{known: true}
+	}
+	p.parts[0], p.parts[4], p.fits = int32(rest.Int64()), int32(d.Scale()), true
+	return p
+}
+
+func (s *totalState) readNumerics(v vector.Vector) {
+	if d := v.Dictionary; d != nil {
+		if d != s.partsOf || !d.Lasting {
+			s.parts, s.partsOf = s.parts[:0], d
+		}
+		s.parts = append(s.parts, make([]numericParts, len(d.Values)-len(s.parts))...)
+	}
+	var none, own numericParts
+	whole, first, second, third, scale := s.values[0], s.values[1], s.values[2], s.values[3], s.values[4]
+	for i, code := range v.Codes {
+		p := &none
+		if code != vector.Null && v.Dictionary != nil {
+			p = &s.parts[code]
+		} else if code != vector.Null {
+			own, p = numericParts{}, &own
+		}
+		if !p.known && code != vector.Null {
+			*p = partsOf(v.Decode(sqltype.Numeric, code).(sqltype.Decimal))
+		}
+		if !p.fits {
+			s.setAside(i, code)
+		}
+		whole[i], first[i], second[i], third[i], scale[i] = int64(p.parts[0]), int64(p.parts[1]), int64(p.parts[2]), int64(p.parts[3]), int64(p.parts[4])
+	}
+}
