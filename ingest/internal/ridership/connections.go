@@ -54,7 +54,7 @@ func (a *assembler) rematch(record *legRecord, arrival int32) {
 	}
 	a.start(r)
 	a.best, a.notBefore, a.isThrough = noMatch, arrival, record.flags&isThrough != 0
-	if a.on(a.service, moment{a.date.Date, record.seconds}) != accepted || !a.best.found() {
+	if a.on(a.service, datedTime{a.date.Date, record.seconds}) != accepted || !a.best.found() {
 		return
 	}
 	if record.seconds != transit.Absent {

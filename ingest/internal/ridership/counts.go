@@ -225,7 +225,7 @@ func (w *worker) fitCall(v *visit) (match, reason) {
 	if w.trip == none || !v.at.isServiceDate {
 		return w.fit(&v.at)
 	}
-	untimed := stamp{moment: moment{v.at.date, transit.Absent}, isServiceDate: true}
+	untimed := stamp{datedTime: datedTime{v.at.date, transit.Absent}, isServiceDate: true}
 	m, why := w.fit(&untimed)
 	if why != accepted && why != noTimeForRepeats || w.runs*w.calls == 1 {
 		return m, why

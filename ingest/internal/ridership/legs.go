@@ -193,7 +193,7 @@ const maxUndated = 1 << 20
 func (w *worker) rejectLeg(record legRecord, tap *stamp) error {
 	err := w.reject()
 	record.flags |= isRejected
-	file := func(at moment) {
+	file := func(at datedTime) {
 		marker := record
 		if marker.order == transit.Absent {
 			marker.order = at.seconds
@@ -205,14 +205,14 @@ func (w *worker) rejectLeg(record legRecord, tap *stamp) error {
 	switch {
 	case record.grouping == alone:
 	case tap.isServiceDate:
-		file(tap.moment)
+		file(tap.datedTime)
 	case tap.isDated:
 		dates := 0
-		w.serviceMoments(tap.moment, w.maxGap, func(moment) { dates++ })
+		w.datedTimes(tap.datedTime, w.maxGap, func(datedTime) { dates++ })
 		if dates > 1 {
 			record.flags |= isUnsure
 		}
-		w.serviceMoments(tap.moment, w.maxGap, file)
+		w.datedTimes(tap.datedTime, w.maxGap, file)
 	case record.grouping == byTrip && len(w.undated) < maxUndated:
 		w.undated = append(w.undated, record.key())
 	}

@@ -69,12 +69,12 @@ func (m *matcher) fit(at *stamp) (match, reason) {
 func (m *matcher) read(at *stamp, how reading) (why reason) {
 	m.best = noMatch
 	if at.isServiceDate {
-		return m.readOn(at.moment, at, how)
+		return m.readOn(at.datedTime, at, how)
 	}
 	runs, calls := 0, 0
-	m.serviceMoments(at.moment, m.reach(), func(shown moment) {
+	m.datedTimes(at.datedTime, m.reach(), func(shown datedTime) {
 		before := m.best
-		if result := m.readOn(shown, at, how); shown == at.moment {
+		if result := m.readOn(shown, at, how); shown == at.datedTime {
 			why = result
 		}
 		if m.best != before {
@@ -89,7 +89,7 @@ func (m *matcher) read(at *stamp, how reading) (why reason) {
 }
 
 // readOn searches one service date for a stamp, which shown gives from that date's midnight.
-func (m *matcher) readOn(shown moment, at *stamp, how reading) reason {
+func (m *matcher) readOn(shown datedTime, at *stamp, how reading) reason {
 	service := m.serviceOn(shown.date)
 	switch {
 	case service == nil:
@@ -101,7 +101,7 @@ func (m *matcher) readOn(shown moment, at *stamp, how reading) reason {
 	case service.changes() && at.isTimestamp == (how == asWritten):
 		first, last := service.timesShowing(shown.seconds, at.offset)
 		if first != last {
-			m.on(service.serviceDay, moment{shown.date, first})
+			m.on(service.serviceDay, datedTime{shown.date, first})
 		}
 		shown.seconds = last
 	}
@@ -116,15 +116,15 @@ func (m *matcher) reach() int32 {
 	return m.maxGap
 }
 
-// serviceMoments yields a timestamp as a time on its own date, and then on each other service date
+// datedTimes yields a timestamp as a time on its own date, and then on each other service date
 // whose journeys may run within reach of it.
-func (m *matcher) serviceMoments(at moment, reach int32, yield func(moment)) {
+func (m *matcher) datedTimes(at datedTime, reach int32, yield func(datedTime)) {
 	yield(at)
 	const clockChange = 3600
 	reach += clockChange
 	for back := int32(-1); at.seconds+back*secondsPerDay-reach <= m.times.high; back++ {
 		if seconds := at.seconds + back*secondsPerDay; back != 0 && seconds+reach >= m.times.low {
-			yield(moment{at.date - transit.Date(back), seconds})
+			yield(datedTime{at.date - transit.Date(back), seconds})
 		}
 	}
 }

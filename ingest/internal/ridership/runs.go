@@ -70,7 +70,7 @@ func (a *assembler) matchRuns(records []countRecord) {
 func (a *assembler) callsNear(row *countRecord) (calls []*candidate) {
 	a.start(row.open)
 	a.keepsNear, a.near = true, a.near[:0]
-	a.on(a.service, moment{a.date.Date, row.seconds})
+	a.on(a.service, datedTime{a.date.Date, row.seconds})
 	a.keepsNear = false
 	isOdd := func(m match) bool {
 		return m.on == 0 && row.alightings > 0 && row.boardings == 0 || int(m.on) == len(a.stopsOf(m.run))-1 && row.boardings > 0 && row.alightings == 0

@@ -43,8 +43,8 @@ func (n *network) next(ref callRef, stops []int32, trip int32, from int) int {
 	return -1
 }
 
-// moment is a time on a service date.
-type moment struct {
+// datedTime is a time on a service date.
+type datedTime struct {
 	date    transit.Date
 	seconds int32 // or transit.Absent
 }
@@ -56,7 +56,7 @@ type match struct {
 	on, off  int32
 	lineRank int32
 	run      int32
-	tap      moment // on the journey's service date, in GTFS time
+	tap      datedTime // on the journey's service date, in GTFS time
 	// isDoubtful is set if the journey is far from the tap or cannot be ridden.
 	isDoubtful bool
 	// isThrough says that off is a position of the vehicle's next journey.
@@ -120,7 +120,7 @@ func (s *search) start(r ride) {
 }
 
 // on improves best with the journeys of one date. It returns why none fits the ride, at any time, if that is so.
-func (s *search) on(day *serviceDay, tap moment) reason {
+func (s *search) on(day *serviceDay, tap datedTime) reason {
 	s.day = day
 	if s.trip != none {
 		return s.ofTrip(tap)
@@ -128,7 +128,7 @@ func (s *search) on(day *serviceDay, tap moment) reason {
 	return s.ofRoute(tap)
 }
 
-func (s *search) ofTrip(tap moment) reason {
+func (s *search) ofTrip(tap datedTime) reason {
 	s.runs, s.calls = 0, 0
 	trips := s.listings(s.trip)
 	for i := range trips {
@@ -168,7 +168,7 @@ func (s *search) ofTrip(tap moment) reason {
 	return accepted
 }
 
-func (s *search) ofRoute(tap moment) reason {
+func (s *search) ofRoute(tap datedTime) reason {
 	if !s.day.routeRuns[s.route] {
 		return routeNotScheduled
 	}
@@ -195,7 +195,7 @@ func (s *search) ofRoute(tap moment) reason {
 // along improves best with those of a line's runs, given by start, that leave position on nearest to the tap, and
 // reports whether the line fits the ride. Runs may overtake each other, so it looks outwards from the tap for as long
 // as one could be better.
-func (s *search) along(line, trip int32, runs []timedRun, on int, tap moment) bool {
+func (s *search) along(line, trip int32, runs []timedRun, on int, tap datedTime) bool {
 	off, stops := on, s.schedule.Lines[line].Stops
 	if !s.isCall {
 		off = s.next(s.alighting, stops, trip, on+1)
@@ -229,7 +229,7 @@ func (s *search) worthwhile() int32 {
 	return s.best.gap
 }
 
-func (s *search) consider(line int32, run timedRun, on, off int, tap moment) {
+func (s *search) consider(line int32, run timedRun, on, off int, tap datedTime) {
 	departure := run.start + s.offsets[int(run.offsetsAt)+on]
 	m := match{on: int32(on), off: int32(off), lineRank: s.lineRank[line], run: run.run, tap: tap, wait: departure, isThrough: s.isThrough}
 	if tap.seconds != transit.Absent {

@@ -7,7 +7,7 @@ import (
 
 // stamp is when a row says that it was recorded. Its seconds count from its date's midnight.
 type stamp struct {
-	moment
+	datedTime
 	offset        int32 // of the local clock from UTC, where the row tells; or else transit.Absent
 	isDated       bool  // it has a usable date
 	isServiceDate bool  // and that date is its service date, not the calendar's
@@ -27,7 +27,7 @@ func (s *stamp) calendarDay(serviceDate transit.Date) transit.CalendarDay {
 
 // serviceDate starts a stamp with the row's service date, if it has one.
 func (w *rowReader) serviceDate() stamp {
-	s := stamp{moment: moment{seconds: transit.Absent}, offset: transit.Absent}
+	s := stamp{datedTime: datedTime{seconds: transit.Absent}, offset: transit.Absent}
 	s.date, s.isServiceDate = w.date(serviceDate)
 	if ride := w.in.ride; ride != nil && ride.HasDate && !s.isServiceDate && tabular.IsMissing(w.row.Bytes(serviceDate)) {
 		s.date, s.isServiceDate = ride.Date, true
@@ -51,7 +51,7 @@ func (w *rowReader) addTime(s *stamp, fields ...tabular.Field) tabular.Field {
 		case !t.HasDate:
 			s.seconds = t.Seconds
 		case !s.isServiceDate:
-			s.moment, s.isDated, s.isTimestamp = moment{t.Date, t.Seconds}, true, true
+			s.datedTime, s.isDated, s.isTimestamp = datedTime{t.Date, t.Seconds}, true, true
 		case t.Date < s.date-1 || t.Date > s.date+longestJourneyDays:
 			w.fail(timeOffDate, field)
 		default:
