@@ -95,10 +95,10 @@ func TestAPartialWorkerHandsOnWhatTheBudgetCannotHold(t *testing.T) {
 	a.Reset(Layout{Keys: 1})
 	a.budget = &budget{mergeAt: 1}
 	handedOn, keys := 0, make([]int64, BatchSize)
-	var count Rows = func(_ [][]int64, rows int) error {
+	count := Rows(func(_ [][]int64, rows int) error {
 		handedOn += rows
 		return nil
-	}
+	})
 	w := a.NewPartialWorker(count)
 	const batches = 20
 	for batch := range batches {
