@@ -81,7 +81,6 @@ func (f *serveFlags) serve(command *cobra.Command, dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	keepHeapFloor()
 	err = wire.Serve(command.Context(), listener, store, f.Options)
 	if errors.Is(err, wire.ErrOpenToNetwork) {
 		return usageErrorf(`%s can be reached from other machines, so --users is required; make the file with "ridewire user add"`, f.listen)

@@ -95,10 +95,13 @@ func TestAPartialWorkerHandsOnWhatTheBudgetCannotHold(t *testing.T) {
 	a.Reset(Layout{Keys: 1})
 	a.budget = &budget{mergeAt: 1}
 	handedOn, keys := 0, make([]int64, BatchSize)
-	count := Rows(func(_ [][]int64, rows int) error {
+	count := func(_ [][]int64, rows int) error {
+		if rows > BatchSize {
+			return errors.New("a batch is too long")
+		}
 		handedOn += rows
 		return nil
-	})
+	}
 	w := a.NewPartialWorker(count)
 	const batches = 20
 	for batch := range batches {

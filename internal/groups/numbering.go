@@ -30,7 +30,6 @@ type Numbering struct {
 	// For the rows of the current batch.
 	codes, known []uint64
 	firsts       []int32 // the rows that began new tuples
-	touched      uint32
 }
 
 // field packs a key as its number of steps from base, which takes so many bits. NULL is the bit above those.
@@ -100,8 +99,6 @@ const (
 	maxDenseBits = 22
 	// denseCodesPerRow is how many places of the array can be cleared in the time that it saves on a row.
 	denseCodesPerRow = 32
-	// cachedSlots is the largest hash table that is expected to stay in the processor's cache.
-	cachedSlots = 1 << 15
 )
 
 // Reset forgets every tuple but keeps the memory. Keys that hold null are expected, and do not widen their ranges.
@@ -298,14 +295,6 @@ func (n *Numbering) findDense(numbers []uint32) []int32 {
 func (n *Numbering) findHashed(numbers []uint32, keys [][]int64) []int32 {
 	slots, codes, added, packed := n.slots, n.codes[:len(numbers)], 0, n.width <= 64
 	mask, shift := uint64(len(slots)-1), shiftFor(slots)
-	if len(slots) > cachedSlots {
-		// With no branch between them these loads overlap, so the probes below find their slots in the cache.
-		var touched uint32
-		for _, code := range codes {
-			touched |= slots[code*goldenRatio>>shift].number
-		}
-		n.touched = touched
-	}
 	for row, code := range codes {
 		for at := code * goldenRatio >> shift; ; at = (at + 1) & mask {
 			s := &slots[at]

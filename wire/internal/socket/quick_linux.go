@@ -11,7 +11,8 @@ import (
 )
 
 // Quick returns a connection whose system calls bypass Go's scheduler, as those on a non-blocking socket may.
-// Otherwise each request to an idle server wakes the scheduler's monitor thread, which takes longer than a point query.
+// Otherwise each request to an idle server wakes the scheduler's monitor thread, which costs a point query about 6%
+// (pgbench, one client, mean of five short runs that varied by more than that).
 // It allows one Read and one Write at a time.
 func Quick(conn net.Conn) net.Conn {
 	tcp, isTCP := conn.(*net.TCPConn)
