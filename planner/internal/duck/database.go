@@ -57,13 +57,16 @@ func (db *Database) connect() (api.Connection, error) {
 // spillFactor bounds the disk that statements may use, as a multiple of their memory.
 const spillFactor = 16
 
+// threadBytes is the memory allowed for each thread. With much less, a statement runs out instead of spilling.
+const threadBytes = 256 << 20
+
 func (db *Database) open() error {
 	var config api.Config
 	api.CreateConfig(&config)
 	defer api.DestroyConfig(&config)
 	for _, setting := range [][2]string{
 		{"memory_limit", strconv.FormatInt(db.memoryLimit, 10) + "B"},
-		{"threads", strconv.Itoa(runtime.GOMAXPROCS(0))},
+		{"threads", strconv.Itoa(max(1, min(runtime.GOMAXPROCS(0), int(db.memoryLimit/threadBytes))))},
 		{"temp_directory", db.spill.path},
 		{"max_temp_directory_size", strconv.FormatInt(spillFactor*db.memoryLimit, 10) + "B"},
 		{"autoinstall_known_extensions", "false"},
