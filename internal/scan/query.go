@@ -116,14 +116,14 @@ const (
 	BlockRead // a block of an accumulated matrix, decoded or searched
 	RollUpRead
 	ScheduleRead
-	DecodedRead // a leg from the cache of decoded ones
+	DecodedRead // a row from the cache of decoded ones
 	OperationCount
 )
 
 func (o Operation) String() string {
 	return [...]string{
 		"CSA pattern search", "CSA Ψ step", "wavelet range count", "wavelet access",
-		"AcumM countRange", "AcumM block read", "roll-up read", "schedule read", "decoded leg read",
+		"AcumM countRange", "AcumM block read", "roll-up read", "schedule read", "decoded row read",
 	}[o]
 }
 

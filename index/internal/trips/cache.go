@@ -12,41 +12,43 @@ import (
 	"ridewire/internal/scan"
 )
 
-// Reports that read most of a segment's legs are bound by decoding them, so a process keeps some segments' legs
-// decoded. A segment is decoded once the scans that could have used that have spent a part of what decoding costs:
-// a server that only answers selective queries never pays for it, and no mix of queries pays more than a few times
-// what it had to.
+// Reports that read most of a table are bound by decoding its rows, so a process keeps some decoded. A segment's table
+// is decoded once the scans that could have used that have spent a part of what decoding costs: a server that only
+// answers selective queries never pays for it, and no mix of queries pays more than a few times what it had to.
 
 const (
-	// cacheBytes bounds the decoded legs of all segments. A month of a city as large as Madrid takes 250 MB.
+	// cacheBytes bounds the decoded rows of all segments. A month of a city as large as Madrid takes 250 MB for its
+	// legs, and 160 MB for the two other tables.
 	cacheBytes = 512 << 20
-	// bytesPerLeg is what room is reserved for, before the true size is known.
-	bytesPerLeg = 16
-	// idleTime is how long a segment must have gone unread to lose its place. Without it, a report over more segments
+	// bytesPerRow is what room is reserved for, before the true size is known.
+	bytesPerRow = 16
+	// idleTime is how long a table must have gone unread to lose its place. Without it, a report over more segments
 	// than fit would push each out just before it is needed again.
 	idleTime = time.Minute
+	// partRows is about how many trips or links are decoded together.
+	partRows = 1 << 16
 )
 
-// A cacheEntry is one segment's place in the cache.
+// A cacheEntry is the place of one segment's table in the cache.
 type cacheEntry struct {
-	legs     atomic.Pointer[[]*ttctr.Decoded]
+	parts    atomic.Pointer[[]*ttctr.Decoded]
 	lastUsed atomic.Int64 // in seconds since 1970
-	// forgone is the cost that scans would have saved since the legs were last decoded.
+	// forgone is the cost that scans would have saved since the rows were last decoded.
 	forgone  atomic.Int64
 	decoding sync.Mutex
 	bytes    int64 // under the cache's lock
 }
 
-type legCache struct {
+type rowCache struct {
 	limit   int64
 	lock    sync.Mutex
 	entries []*cacheEntry
 }
 
-var processCache = legCache{limit: cacheBytes}
+var processCache = rowCache{limit: cacheBytes}
 
 // resize gives an entry so many bytes, by evicting idle ones if it must. It reports whether there was room.
-func (c *legCache) resize(entry *cacheEntry, bytes int64) bool {
+func (c *rowCache) resize(entry *cacheEntry, bytes int64) bool {
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	c.entries = slices.DeleteFunc(c.entries, func(e *cacheEntry) bool { return e == entry })
@@ -59,7 +61,7 @@ func (c *legCache) resize(entry *cacheEntry, bytes int64) bool {
 			return false
 		}
 		held -= e.bytes
-		e.legs.Store(nil)
+		e.parts.Store(nil)
 		return true
 	})
 	if bytes == 0 || held > c.limit {
@@ -70,80 +72,87 @@ func (c *legCache) resize(entry *cacheEntry, bytes int64) bool {
 	return true
 }
 
-// useCache gives the index an entry, which leaves the cache when the index is no longer reachable.
-func (x *Index) useCache(cache *legCache) {
-	x.cache, x.cached = cache, new(cacheEntry)
-	runtime.AddCleanup(x, func(entry *cacheEntry) { cache.resize(entry, 0) }, x.cached)
+// useCache gives the index its entries, which leave the cache when the index is no longer reachable.
+func (x *Index) useCache(cache *rowCache) {
+	x.cache, x.cached = cache, new([scan.TableLimit]cacheEntry)
+	runtime.AddCleanup(x, func(entries *[scan.TableLimit]cacheEntry) {
+		for i := range entries {
+			cache.resize(&entries[i], 0)
+		}
+	}, x.cached)
 }
 
-// decodedCost is the cost of answering from decoded legs. Those hold no table rows, only the links that make them.
+func (q *request) cacheEntry() *cacheEntry { return &q.cached[q.query.Table] }
+
+// decodedCost is the cost of answering from decoded rows.
 func (q *request) decodedCost() float64 {
-	if q.mergesRows() {
-		return never
-	}
-	return q.costs.negligible + float64(q.ttctr.LegCount())*q.dayShare*q.costs.decodedLeg
+	return q.costs.negligible + float64(q.RowCount(q.query.Table))*q.dayShare*q.costs.decodedRow
 }
 
-// decodedLegs returns the segment's decoded legs, if it has them or has now earned them, and they beat a plan.
-func (s *scanner) decodedLegs(q *request, plan []access) []*ttctr.Decoded {
+// decodedParts returns the table's decoded rows, if the segment has them or has now earned them, and they beat a plan.
+func (s *scanner) decodedParts(q *request, plan []access) []*ttctr.Decoded {
 	saving := costOf(plan) - q.decodedCost()
 	// A scan of rows on one goroutine is often a client's, which may want just the first few.
 	if saving <= 0 || !q.readsAll() {
 		return nil
 	}
-	entry := q.cached
-	if entry.legs.Load() == nil && float64(entry.forgone.Add(int64(saving))) >= float64(q.ttctr.LegCount())*q.costs.earnsDecoding {
+	entry := q.cacheEntry()
+	if entry.parts.Load() == nil && float64(entry.forgone.Add(int64(saving))) >= float64(q.RowCount(q.query.Table))*q.costs.earnsDecoding {
 		s.decode(q)
 	}
-	legs := entry.legs.Load()
-	if legs == nil {
+	parts := entry.parts.Load()
+	if parts == nil {
 		return nil
 	}
 	entry.lastUsed.Store(time.Now().Unix())
-	return *legs
+	return *parts
 }
 
-// decode fills the segment's entry, unless there is no room or another scan is at it.
+// decode fills the table's entry, unless there is no room or another scan is at it.
 func (s *scanner) decode(q *request) {
-	entry := q.cached
+	entry, table := q.cacheEntry(), q.query.Table
 	if !entry.decoding.TryLock() {
 		return
 	}
 	defer entry.decoding.Unlock()
-	if entry.legs.Load() != nil || !q.cache.resize(entry, int64(q.ttctr.LegCount())*bytesPerLeg) {
+	if entry.parts.Load() != nil || !q.cache.resize(entry, q.RowCount(table)*bytesPerRow) {
 		return
 	}
-	legs, bytes := make([]*ttctr.Decoded, (q.TripCount()+ttctr.DecodedTrips-1)/ttctr.DecodedTrips), int64(0)
+	var parts []*ttctr.Decoded
+	bytes := int64(0)
 	defer func() { // with no bytes, after a cancellation or a fault, this gives the room back
 		if q.cache.resize(entry, bytes) {
-			entry.legs.Store(&legs)
+			entry.parts.Store(&parts)
 			entry.forgone.Store(0)
 		}
 	}()
-	readers := make([]ttctr.Reader, min(parallel.MostWorkers(), len(legs)))
-	parallel.Run(len(readers), len(legs), func(worker, i int) bool {
+	role, decode := ttctr.Origin, (*ttctr.Reader).DecodeLegs
+	if table != scan.TripLegs {
+		role, decode = linkOf(table).Alighting, func(r *ttctr.Reader, rows []ttctr.Span) *ttctr.Decoded { return r.DecodeLinks(linkOf(table), rows) }
+	}
+	tasks := q.cut([]ttctr.Span{q.ttctr.Rows(role)}, partRows, table != scan.TripLegs)
+	parts = make([]*ttctr.Decoded, len(tasks))
+	readers := make([]ttctr.Reader, min(parallel.MostWorkers(), len(parts)))
+	parallel.Run(len(readers), len(parts), func(worker, i int) bool {
 		readers[worker].Reset(q.ttctr)
-		legs[i] = readers[worker].Decode(i)
+		parts[i] = decode(&readers[worker], tasks[i])
 		return s.ctx.Err() == nil
 	})
-	for i := 0; i < len(legs) && !slices.Contains(legs, nil); i++ {
-		bytes += legs[i].Bytes()
+	for i := 0; i < len(parts) && !slices.Contains(parts, nil); i++ {
+		bytes += parts[i].Bytes()
 	}
 }
 
-// readDecoded answers a request from decoded legs.
-func (s *scanner) readDecoded(q *request, legs []*ttctr.Decoded) {
+// readDecoded answers a request from decoded rows.
+func (s *scanner) readDecoded(q *request, parts []*ttctr.Decoded) {
 	selection := ttctr.DecodedSelection{Fields: q.decodedFields(), Boardings: q.marksOf(&q.boarding), Alightings: q.marksOf(&q.alighting)}
-	if q.query.Table != scan.TripLegs {
-		selection.Link = new(linkOf(q.query.Table))
-	}
-	workers := q.workersFor(q.decodedCost(), len(legs))
+	workers := q.workersFor(q.decodedCost(), len(parts))
 	s.prepareWorkers(workers, q)
-	parallel.Run(workers, len(legs), func(worker, task int) bool {
+	parallel.Run(workers, len(parts), func(worker, task int) bool {
 		w := s.workers[worker]
 		// A batch may run on to the end of a trip, and should still be handed on in one piece.
-		for batch := range legs[task].Batches(q.daySpans, min(q.costs.taskSize, scan.BatchSize-16)) {
-			w.ReadDecoded(legs[task], batch, &selection)
+		for batch := range parts[task].Batches(q.daySpans, min(q.costs.taskSize, scan.BatchSize-16)) {
+			w.ReadDecoded(parts[task], batch, &selection)
 			w.Done[scan.DecodedRead] += int64(batch.Len())
 			if !w.finish(^scan.Columns(0)) {
 				return false
@@ -170,7 +179,7 @@ var decodedFields = [...]struct {
 }
 
 func (q *request) decodedFields() ttctr.Fields {
-	fields := q.fields() & ttctr.AttributeFields
+	fields := q.attributeFields()
 	if q.query.Whole {
 		fields |= ttctr.TripField
 	}

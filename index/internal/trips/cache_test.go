@@ -8,19 +8,19 @@ import (
 )
 
 func TestOnlyIdleSegmentsLoseTheirPlaceInAFullCache(t *testing.T) {
-	cache := legCache{limit: 100}
+	cache := rowCache{limit: 100}
 	var idle, busy, late cacheEntry
 	for _, entry := range []*cacheEntry{&idle, &busy} {
 		if !cache.resize(entry, 50) {
 			t.Fatal("an empty cache has no room")
 		}
-		entry.legs.Store(new([]*ttctr.Decoded))
+		entry.parts.Store(new([]*ttctr.Decoded))
 	}
 	if cache.resize(&late, 1) {
 		t.Error("the cache went over its limit")
 	}
 	idle.lastUsed.Store(time.Now().Add(-2 * idleTime).Unix())
-	if !cache.resize(&late, 50) || idle.legs.Load() != nil || busy.legs.Load() == nil {
+	if !cache.resize(&late, 50) || idle.parts.Load() != nil || busy.parts.Load() == nil {
 		t.Error("the idle segment alone should have made room")
 	}
 	if cache.resize(&busy, 0); !cache.resize(&idle, 50) {

@@ -44,16 +44,16 @@ type costs struct {
 	nearStep, farStep  float64 // along Ψ, from rows that are adjacent and that are not
 	row                float64 // of merging links into table rows, or of finding a time
 	cell               float64
-	decodedLeg         float64
-	earnsDecoding      float64 // for each leg, what scans must have spent in vain before the legs are decoded
+	decodedRow         float64
+	earnsDecoding      float64 // for each row, what scans must have spent in vain before the rows are decoded
 	negligible         float64 // so that no better way is looked for
 	worthSharing       float64 // among goroutines
 	taskSize           int     // in rows
 }
 
 var usualCosts = costs{
-	search: 250, rangeCount: 150, dayListed: 25, dayTest: 1, nearStep: 6, farStep: 50, row: 20, cell: 2,
-	decodedLeg: 3, earnsDecoding: 25,
+	search: 250, rangeCount: 150, dayListed: 25, dayTest: 3, nearStep: 8, farStep: 50, row: 20, cell: 2,
+	decodedRow: 3, earnsDecoding: 25,
 	negligible: 5_000, worthSharing: 300_000, taskSize: 4096,
 }
 
@@ -129,8 +129,11 @@ func (q *request) planPaths(link ttctr.Link) access {
 		return q.planCount(link.Alighting, alightings, fields&ttctr.AlightingField != 0)
 	}
 	finishing := 0.0
+	if fields&(ttctr.DayField|ttctr.AttributeFields) != 0 || q.dayShare < 1 {
+		finishing = q.costs.nearStep
+	}
 	if fields&ttctr.NumberField != 0 {
-		finishing = q.costs.row
+		finishing += q.costs.row
 	}
 	if !q.boarding.restricted {
 		rows := q.rowsOf(alightings)
@@ -228,7 +231,7 @@ func (x *Index) Explain(query *scan.Query) []scan.Operation {
 
 func (q *request) plannedOperations() (operations []scan.Operation) {
 	plan := q.plan()
-	if q.cached.legs.Load() != nil && (q.readsAll() || q.query.Whole) && q.decodedCost() < costOf(plan) {
+	if q.cacheEntry().parts.Load() != nil && (q.readsAll() || q.query.Whole) && q.decodedCost() < costOf(plan) {
 		return []scan.Operation{scan.DecodedRead}
 	}
 	for i := range plan {

@@ -111,6 +111,10 @@ func (q *request) fields() (fields ttctr.Fields) {
 	if q.read.Has(scan.ServiceDate) {
 		fields |= ttctr.DayField
 	}
+	return fields | q.attributeFields()
+}
+
+func (q *request) attributeFields() (fields ttctr.Fields) {
 	for column := range (q.read & scan.Attributes).All() {
 		fields |= ttctr.AttributeField(column.AttributeNumber()) & q.ttctr.AttributeFields()
 	}

@@ -78,8 +78,8 @@ func (s *scanner) prepareWorkers(count int, q *request) {
 
 func (s *scanner) answer(q *request) {
 	plan := q.plan()
-	if legs := s.decodedLegs(q, plan); legs != nil {
-		s.readDecoded(q, legs)
+	if parts := s.decodedParts(q, plan); parts != nil {
+		s.readDecoded(q, parts)
 		return
 	}
 	for i := range plan {
@@ -110,7 +110,7 @@ func (s *scanner) run(q *request, a *access) {
 		s.selection.Boardings, s.selection.Alightings = q.marksOf(&q.boarding), q.marksOf(&q.alighting)
 	}
 	if total, size := ttctr.Total(rows), q.taskSize(a); total > size {
-		s.share(q, a, q.cut(rows, size))
+		s.share(q, a, q.cut(rows, size, q.mergesRows()))
 	} else if total > 0 {
 		first.read(a, rows, &s.selection)
 	}
@@ -157,11 +157,11 @@ func (q *request) taskSize(a *access) int {
 	return max(1, int(min(size/q.dayShare, mostRows)))
 }
 
-// cut divides ascending rows into tasks of about a size. Links that make one table row stay in one task.
-func (q *request) cut(rows []ttctr.Span, size int) (tasks [][]ttctr.Span) {
+// cut divides ascending rows into tasks of about a size. For merging, links that make one table row stay in one task.
+func (q *request) cut(rows []ttctr.Span, size int, merges bool) (tasks [][]ttctr.Span) {
 	pieces := make([]ttctr.Span, 0, len(rows)+ttctr.Total(rows)/size)
 	// A task takes rows until it has no room, and then those before the limit.
-	room, limit, merges := size, 0, q.mergesRows()
+	room, limit := size, 0
 	for _, span := range rows {
 		for span.Len() > 0 {
 			if room <= 0 && span.Start >= limit {

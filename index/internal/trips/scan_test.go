@@ -24,7 +24,7 @@ func randomCosts(random *rand.Rand) costs {
 	cost := func() float64 { return math.Pow(10, 6*random.Float64()) }
 	return costs{
 		search: cost(), rangeCount: cost(), dayListed: cost(), dayTest: 1, nearStep: cost(), farStep: cost(), row: 1,
-		decodedLeg: scantest.Pick(random, 1e-9, 1e9, 1e9),
+		decodedRow: scantest.Pick(random, 1e-9, 1e9, 1e9),
 		cell:       scantest.Pick(random, 1e-9, 1e9), taskSize: scantest.Pick(random, 1, 17, 200, 4096),
 	}
 }

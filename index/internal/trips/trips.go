@@ -49,8 +49,8 @@ type Index struct {
 	summaries [len(links)]*rollup.Summary
 	sizes     []Size
 	costs     costs
-	cache     *legCache
-	cached    *cacheEntry
+	cache     *rowCache
+	cached    *[scan.TableLimit]cacheEntry
 }
 
 // links are in the order of their roll-ups. A link's index is its Boarding role.

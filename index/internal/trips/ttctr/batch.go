@@ -30,7 +30,7 @@ const (
 	AlightingField
 	DayField
 	NumberField
-	// Only decoded legs hold the next four apart. Otherwise they come with the legs, or are looked up.
+	// Only decoded rows hold the next four apart. Otherwise they come with the legs, or are looked up.
 	DepartureField
 	ArrivalField
 	TripField

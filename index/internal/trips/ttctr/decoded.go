@@ -6,16 +6,18 @@ import (
 	"ridewire/internal/transit"
 )
 
-// DecodedTrips is how many trips are decoded together.
-const DecodedTrips = 1 << 16
-
-// Decoded is the legs of some trips, with their times, as plain columns. Reading a leg from Ψ and the timetable is
-// a chain of cache misses; reading it here is a few sequential loads. The legs are in order of day, then trip and
-// leg_no, so a date is a range of them and a trip is a run. It shares no memory with the index.
+// Decoded is some rows of trip_legs, od_counts or transfer_counts, with their times, as plain columns. Reading a row
+// from Ψ and the timetable is a chain of cache misses; reading it here is a few sequential loads. The rows are in order
+// of day, and legs then of trip and leg_no, so a date is a range of them and a trip is a run. It shares no memory with
+// the index.
 type Decoded struct {
-	dayStarts                                               []int32
-	boarding, hops, day, number, departure, ride, trip, leg column
-	attributes                                              [transit.MaxAttributes]column
+	dayStarts []int32
+	// A leg's alighting is held as its distance from the boarding, which takes fewer bytes.
+	boarding, alighting, day, number, departure column
+	holdsLegs                                   bool
+	ride, trip, leg                             column // of legs
+	passengers                                  column // of the other rows
+	attributes                                  [transit.MaxAttributes]column
 }
 
 // column holds integers as distances from the least, in the narrowest of three widths.
@@ -77,21 +79,37 @@ func widened[To, From integer](dst []To, values []From, places []int32, least in
 	}
 }
 
-// Bytes returns the memory that the legs take.
+// Bytes returns the memory that the rows take.
 func (d *Decoded) Bytes() (bytes int64) {
-	for _, c := range append(d.attributes[:], d.boarding, d.hops, d.day, d.number, d.departure, d.ride, d.trip, d.leg) {
+	for _, c := range append(d.attributes[:], d.boarding, d.alighting, d.day, d.number, d.departure, d.ride, d.trip, d.leg, d.passengers) {
 		bytes += int64(len(c.bytes) + 2*len(c.shorts) + 4*len(c.longs))
 	}
 	return bytes
 }
 
-// Decode returns the legs of the i-th DecodedTrips trips. It spoils the reader's batch.
-func (r *Reader) Decode(i int) *Decoded {
-	r.ReadLegs([]Span{{Start: i * DecodedTrips, End: min((i+1)*DecodedTrips, r.index.Rows(Origin).End)}}, nil, AllFields)
+// DecodeLegs returns the legs of some trips. It spoils the reader's batch.
+func (r *Reader) DecodeLegs(trips []Span) *Decoded {
+	r.ReadLegs(trips, nil, AllFields)
 	r.FindDepartures()
 	r.FindArrivals()
-	// A counting sort by day keeps each trip's legs together and in order.
-	d := &Decoded{dayStarts: make([]int32, r.index.Network.DayCount()+1)}
+	for at := range r.Len {
+		r.Alighting[at] -= r.Boarding[at]
+		r.Arrival[at] -= r.Departure[at]
+	}
+	return r.decoded(true)
+}
+
+// DecodeLinks returns the table rows that some alighting rows make, as Merge does. It spoils the reader's batch.
+func (r *Reader) DecodeLinks(link Link, rows []Span) *Decoded {
+	r.Step(link.Alighting, rows, &Selection{Fields: AllFields})
+	r.Merge()
+	r.FindDepartures()
+	return r.decoded(false)
+}
+
+// decoded copies the batch. A counting sort by day keeps each trip's legs together and in order.
+func (r *Reader) decoded(holdsLegs bool) *Decoded {
+	d := &Decoded{dayStarts: make([]int32, r.index.Network.DayCount()+1), holdsLegs: holdsLegs}
 	for _, day := range r.Day {
 		d.dayStarts[day+1]++
 	}
@@ -102,26 +120,24 @@ func (r *Reader) Decode(i int) *Decoded {
 	for at, day := range r.Day {
 		order[next[day]] = int32(at)
 		next[day]++
-		r.Alighting[at] -= r.Boarding[at]
-		r.Arrival[at] -= r.Departure[at]
 	}
-	d.boarding, d.hops, d.day = newColumn(r.Boarding, order), newColumn(r.Alighting, order), newColumn(r.Day, order)
+	d.boarding, d.alighting, d.day = newColumn(r.Boarding, order), newColumn(r.Alighting, order), newColumn(r.Day, order)
 	d.number, d.departure, d.ride = newColumn(r.Number, order), newColumn(r.Departure, order), newColumn(r.Arrival, order)
-	d.trip, d.leg = newColumn(r.Trip, order), newColumn(r.Leg, order)
+	d.trip, d.leg, d.passengers = newColumn(r.Trip, order), newColumn(r.Leg, order), newColumn(r.Passengers, order)
 	for number, codes := range r.Attributes {
 		d.attributes[number] = newColumn(codes, order)
 	}
 	return d
 }
 
-// Batches yields the legs of some days as spans of about a size, each of whole trips.
+// Batches yields the rows of some days as spans of about a size, which never part the legs of a trip.
 func (d *Decoded) Batches(days []Span, size int) func(yield func(Span) bool) {
 	return func(yield func(Span) bool) {
 		var legNo []int32
 		for _, span := range days {
 			for start, last := int(d.dayStarts[span.Start]), int(d.dayStarts[span.End]); start < last; {
 				end := min(start+size, last)
-				for ; end < last; end++ {
+				for ; d.holdsLegs && end < last; end++ {
 					pick(&legNo, &d.leg, []int32{int32(end)})
 					if legNo[0] == 0 {
 						break
@@ -136,28 +152,29 @@ func (d *Decoded) Batches(days []Span, size int) func(yield func(Span) bool) {
 	}
 }
 
-// DecodedSelection says what to read of decoded legs.
+// DecodedSelection says what to read of decoded rows.
 type DecodedSelection struct {
-	// Link is the kind of link to read, or nil for legs.
-	Link *Link
 	// Boardings and Alightings have a bit for each slot allowed at that end. Nil allows all.
 	Boardings, Alightings []uint64
 	Fields                Fields
 }
 
-// ReadDecoded reads the legs or links of a span of whole trips.
-func (r *Reader) ReadDecoded(d *Decoded, legs Span, s *DecodedSelection) {
+// ReadDecoded reads the selected ones of some decoded rows.
+func (r *Reader) ReadDecoded(d *Decoded, rows Span, s *DecodedSelection) {
 	r.Batch.Reset()
-	boarded, left := r.findEnds(d, legs, s.Link)
+	places := Resize(&r.kept, rows.Len())
+	for i := range places {
+		places[i] = int32(rows.Start + i)
+	}
 	if s.Boardings != nil {
-		pick(&r.table, &d.boarding, boarded)
-		boarded, left = keepMarked(boarded, left, r.table, s.Boardings)
+		pick(&r.table, &d.boarding, places)
+		places = keepMarked(places, r.table, s.Boardings)
 	}
 	if s.Alightings != nil {
-		r.pickAlightings(&r.table, d, left)
-		boarded, left = keepMarked(boarded, left, r.table, s.Alightings)
+		r.pickAlightings(&r.table, d, places)
+		places = keepMarked(places, r.table, s.Alightings)
 	}
-	r.Len = len(boarded)
+	r.Len = len(places)
 	for _, f := range [...]struct {
 		field  Fields
 		buffer *[]int32
@@ -167,69 +184,45 @@ func (r *Reader) ReadDecoded(d *Decoded, legs Span, s *DecodedSelection) {
 		{LegField, &r.Leg, &d.leg}, {DepartureField | ArrivalField, &r.Departure, &d.departure}, {ArrivalField, &r.Arrival, &d.ride},
 	} {
 		if s.Fields&f.field != 0 {
-			pick(f.buffer, f.column, boarded)
+			pick(f.buffer, f.column, places)
 		}
 	}
 	for i, ride := range r.Arrival {
 		r.Arrival[i] = r.Departure[i] + ride
 	}
 	if s.Fields&AlightingField != 0 {
-		r.pickAlightings(&r.Alighting, d, left)
+		r.pickAlightings(&r.Alighting, d, places)
 	}
 	if s.Fields&DayField != 0 {
-		pick(&r.Day, &d.day, boarded)
+		pick(&r.Day, &d.day, places)
+	}
+	if !d.holdsLegs {
+		pick(&r.Passengers, &d.passengers, places)
 	}
 	for number := range r.index.attributes {
 		if s.Fields&r.index.attributeFields&AttributeField(number) != 0 {
-			pick(&r.Attributes[number], &d.attributes[number], boarded)
+			pick(&r.Attributes[number], &d.attributes[number], places)
 		}
 	}
 }
 
-// findEnds returns, for each leg or link, the places of the leg that it boards and of the leg that it leaves.
-func (r *Reader) findEnds(d *Decoded, legs Span, link *Link) (boarded, left []int32) {
-	boarded, left = Resize(&r.kept, legs.Len()), Resize(&r.owners, legs.Len())
-	for i := range boarded {
-		boarded[i] = int32(legs.Start + i)
-	}
-	if link == nil {
-		copy(left, boarded)
-		return boarded, left
-	}
-	pick(&r.table, &d.leg, boarded)
-	count, wantsFirst := 0, int32(0)
-	if *link == Trips {
-		wantsFirst = 1
-	}
-	for i, legNo := range r.table {
-		boarded[count] = int32(legs.Start + i)
-		count += int(min(legNo, 1) ^ wantsFirst)
-	}
-	boarded, left = boarded[:count], left[:count]
-	// A transfer leaves the leg before the one that it boards, and a trip the leg before the next trip's first.
-	for i, at := range boarded[wantsFirst:] {
-		left[i] = at - 1
-	}
-	if *link == Trips {
-		left[count-1] = int32(legs.End - 1)
-	}
-	return boarded, left
-}
-
 func (r *Reader) pickAlightings(buffer *[]int32, d *Decoded, places []int32) {
-	pick(buffer, &d.boarding, places)
-	pick(&r.hops, &d.hops, places)
-	slots := (*buffer)[:len(r.hops)]
-	for i, hops := range r.hops {
-		slots[i] += hops
+	pick(buffer, &d.alighting, places)
+	if !d.holdsLegs {
+		return
+	}
+	pick(&r.boardings, &d.boarding, places)
+	slots := (*buffer)[:len(r.boardings)]
+	for i, boarding := range r.boardings {
+		slots[i] += boarding
 	}
 }
 
-func keepMarked(boarded, left, slots []int32, marks []uint64) (_, _ []int32) {
+func keepMarked(places, slots []int32, marks []uint64) []int32 {
 	count := 0
 	for i, slot := range slots {
-		boarded[count], left[count] = boarded[i], left[i]
+		places[count] = places[i]
 		count += int(marks[slot>>6] >> (slot & 63) & 1)
 	}
-	return boarded[:count], left[:count]
+	return places[:count]
 }

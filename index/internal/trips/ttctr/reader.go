@@ -21,7 +21,7 @@ type Reader struct {
 	decoder wavelet.Decoder
 	// rows are the rows being read, and partners the other ends of their links.
 	rows, partners, walking, next, places []uint32
-	kept, owners, table, hops             []int32
+	kept, owners, table, boardings        []int32
 	steps                                 []step
 	ranges, matches                       []csa.Range
 	found                                 []Span
