@@ -15,6 +15,7 @@ import (
 	"ridewire/planner/internal/bind"
 	"ridewire/planner/internal/direct"
 	"ridewire/planner/internal/explain"
+	"ridewire/planner/internal/vector"
 )
 
 var explainColumns = []Column{{Name: "QUERY PLAN", Type: sqltype.Text, Modifier: -1}}
@@ -106,12 +107,13 @@ func (o *explainOptions) set(name, value string) *sqlerr.Error {
 func (r *run) explain(query *Query, emit direct.Emit) error {
 	r.explaining = true
 	options, start, rows := query.explain, time.Now(), 0
+	count := func(batch *vector.Batch) error {
+		rows += batch.Len
+		return nil
+	}
 	if !options.analyze {
 		r.plan(query.plan, r.firstTry())
-	} else if err := r.execute(query.plan, func([]sqltype.Value) error {
-		rows++
-		return nil
-	}); err != nil {
+	} else if err := r.execute(query.plan, direct.Consumer{NewSink: func() direct.Sink { return count }}); err != nil {
 		return err
 	}
 	elapsed := time.Since(start)

@@ -129,7 +129,7 @@ func (e *Engine) Run(
 			case query.explain != nil:
 				return r.explain(query, emit)
 			default:
-				return r.execute(query.plan, emit)
+				return r.execute(query.plan, direct.Emitting(query.plan.Columns(), emit))
 			}
 		})
 		if yielding {

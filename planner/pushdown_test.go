@@ -99,6 +99,32 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 	}
 }
 
+func TestJoinsWithinRunsAndToSmallTablesNeedNoDuckDB(t *testing.T) {
+	s := openTown(t).withPushdown("eager")
+	for name, c := range map[string]struct {
+		sql   string
+		scans int
+	}{
+		"small tables": {sql: `SELECT stop_id, count(DISTINCT route_id) FROM line_stops JOIN lines USING (line_id) GROUP BY 1`},
+		"totals with themselves": {scans: 1, sql: `WITH pairs AS (SELECT origin_stop_id a, destination_stop_id b, sum(trips) n FROM od_counts
+			GROUP BY 1, 2 HAVING sum(trips) > 1) SELECT x.a, x.b, x.n - y.n FROM pairs x LEFT JOIN pairs y ON y.a = x.b AND y.b = x.a`},
+		"last legs": {scans: 1, sql: `SELECT route_id, count(*) FROM trip_legs a
+			WHERE NOT EXISTS (SELECT FROM trip_legs b WHERE b.trip_no = a.trip_no AND b.leg_no = a.leg_no + 1) GROUP BY 1`},
+		"trips that avoid a route": {scans: 1, sql: `SELECT route_id, count(*) FROM trip_legs a
+			WHERE NOT EXISTS (SELECT FROM trip_legs b WHERE b.trip_no = a.trip_no AND b.route_id = 'T1') GROUP BY 1`},
+		"headways on one date": {scans: 1, sql: `SELECT line_id, departure_time - lag(departure_time) OVER (PARTITION BY line_id ORDER BY journey_no)
+			FROM journeys WHERE service_date = '2025-03-04'`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			plan := strings.Join(s.must(t, "EXPLAIN "+c.sql), "\n")
+			if strings.Contains(plan, "DuckDB") || strings.Count(plan, "Index scan") != c.scans {
+				t.Errorf("want %d scans, all in Go:\n%s", c.scans, plan)
+			}
+			checkSameRows(t, c.sql, "pushdown eager against off", s.must(t, c.sql), s.withPushdown("off").must(t, c.sql))
+		})
+	}
+}
+
 func TestPushdownOffHandsOnEveryRow(t *testing.T) {
 	s := openTown(t).withPushdown("off")
 	rows := len(s.must(t, "SELECT FROM journeys"))

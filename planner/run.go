@@ -2,7 +2,8 @@ package planner
 
 import (
 	"errors"
-	"slices"
+	"sync"
+	"sync/atomic"
 
 	"ridewire/index"
 	"ridewire/internal/groups"
@@ -13,6 +14,8 @@ import (
 	"ridewire/planner/internal/explain"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/pushdown"
+	"ridewire/planner/internal/small"
+	"ridewire/planner/internal/vector"
 )
 
 // A run is one execution of a query.
@@ -49,11 +52,15 @@ func (r *run) firstTry() direct.Executor {
 }
 
 // execute plans and runs a normalized plan. Whether groups or a sort fit in memory shows only on trying.
-func (r *run) execute(node plan.Node, emit direct.Emit) error {
-	started, earlierSteps := false, len(r.steps)
-	noting := func(row []sqltype.Value) error {
-		started = true
-		return emit(row)
+func (r *run) execute(node plan.Node, to direct.Consumer) error {
+	var started atomic.Bool
+	noting, earlierSteps := to, len(r.steps)
+	noting.NewSink = func() direct.Sink {
+		sink := to.NewSink()
+		return func(batch *vector.Batch) error {
+			started.Store(true)
+			return sink(batch)
+		}
 	}
 	for x := r.firstTry(); ; r.steps = r.steps[:earlierSteps] {
 		err := x.Run(r.plan(node, x).Plan, noting)
@@ -63,7 +70,7 @@ func (r *run) execute(node plan.Node, emit direct.Emit) error {
 			return sqlerr.New(sqlerr.DataCorrupted, "%s", err)
 		case !tooMany && !tooLong:
 			return err
-		case started || tooMany && x.SpillGroups || tooLong && x.SpillSorts:
+		case started.Load() || tooMany && x.SpillGroups || tooLong && x.SpillSorts:
 			return sqlerr.New(sqlerr.OutOfMemory, "%s", err).WithHint("Run the parts of this query one by one.")
 		}
 		x.SpillGroups, x.SpillSorts = x.SpillGroups || tooMany, true
@@ -72,17 +79,26 @@ func (r *run) execute(node plan.Node, emit direct.Emit) error {
 
 var errTooManyRows = errors.New("too many rows")
 
+// mostBoxedValues bounds, in a part that is computed for pushdown, the values that take more room than a code.
+const mostBoxedValues = 2 << 20
+
 // compute runs a part of the query for pushdown.
-func (r *run) compute(node plan.Node, maxRows int) (rows [][]sqltype.Value, complete bool, err error) {
-	err = r.execute(node, func(row []sqltype.Value) error {
-		if len(rows) == maxRows {
+func (r *run) compute(node plan.Node, maxRows int) (rows *small.Table, complete bool, err error) {
+	var adding sync.Mutex
+	built := small.NewBuilder(plan.ColumnTypes(node.Columns()))
+	add := func(batch *vector.Batch) error {
+		adding.Lock()
+		defer adding.Unlock()
+		built.Add(batch)
+		if built.Len > maxRows || built.Boxed > mostBoxedValues {
 			return errTooManyRows
 		}
-		rows = append(rows, slices.Clone(row))
 		return nil
-	})
-	if errors.Is(err, errTooManyRows) {
-		return rows, false, nil
 	}
-	return rows, err == nil, err
+	// Where one row is enough, a later one must not be computed and fail.
+	err = r.execute(node, direct.Consumer{NewSink: func() direct.Sink { return add }, Concurrent: maxRows > 1})
+	if errors.Is(err, errTooManyRows) {
+		return built.Table(), false, nil
+	}
+	return built.Table(), err == nil, err
 }

@@ -11,6 +11,7 @@ type reducer struct {
 	Table
 	rows    int // merged into the table
 	passing int // rows still to pass through
+	passed  int // tablefuls, since merging last paid
 	timed   bool
 	spent   time.Duration // on the rows in the table
 }
@@ -18,14 +19,14 @@ type reducer struct {
 const (
 	// Groups that an array finds are cheap to keep, so there may be more of them.
 	hashedGroups, denseGroups = 1 << 16, 1 << 19
-	// passedTables is how many tablefuls pass through before merging is tried again.
+	// passedTables is how many tablefuls pass through before merging is first tried again.
 	passedTables = 16
 )
 
 // Reset empties the reducer but keeps its memory.
 func (r *reducer) Reset(layout Layout) {
 	r.Table.Reset(layout)
-	r.rows, r.passing, r.spent = 0, 0, 0
+	r.rows, r.passing, r.passed, r.spent = 0, 0, 0, 0
 }
 
 // Add takes rows, and hands to overflow what the table has no room or no use for.
@@ -45,8 +46,11 @@ func (r *reducer) Add(columns [][]int64, rows int, overflow Rows) error {
 	err := r.Flush(overflow)
 	saved := r.now().Sub(merged) * time.Duration(rows-groups) / time.Duration(groups)
 	if rows < 2*groups || saved < spent {
-		r.passing = passedTables * rows
+		r.passed = 2*r.passed + passedTables
+	} else {
+		r.passed = 0
 	}
+	r.passing = r.passed * rows
 	return err
 }
 

@@ -2,6 +2,7 @@ package differential
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"ridewire/internal/sql/sqltype"
@@ -36,7 +37,13 @@ func (g *generator) withinRuns() source {
 		on := strings.Join(keys, " AND ") + " AND " + other + "." + kind.place + " = " + oneOf(g, place, place+" + 1", place+" + 1", place+" - 2", "1")
 		return g.joined(first, second, on)
 	}
+	if g.chance(30) {
+		return g.filteredByRun(kind)
+	}
 	t, rest := table{large: true}, " FROM "+first.sql+g.where(first.scope, 0)
+	if date := first.scope.ofKind(sqltype.Date)[0]; keys[0] == date.sql && g.chance(30) { // one date, which need not be a key
+		rest, keys = " FROM "+first.sql+" WHERE "+date.sql+" = "+g.literal(date.domain), keys[1:]
+	}
 	var items []string
 	add := func(c column) {
 		t.columns = append(t.columns, column{fmt.Sprint("c", len(items)), c.domain})
@@ -63,6 +70,25 @@ func (g *generator) withinRuns() source {
 		g.addFramedCalls(first.scope, "PARTITION BY "+strings.Join(keys, ", "), place, add)
 	}
 	t.sql = "(SELECT " + distinct + strings.Join(items, ", ") + rest + ")"
+	s, _ := g.aliased(t)
+	return s
+}
+
+// filteredByRun returns the rows of a table whose runs have, or lack, some other rows.
+func (g *generator) filteredByRun(kind runKind) source {
+	t := g.tableNamed(oneOf(g, kind.tables...))
+	outer, alias := g.aliased(t)
+	keysOf := func(alias string) string { return alias + "." + strings.Join(kind.keys, ", "+alias+".") }
+	tests := []string{oneOf(g, "true", g.test(outer.scope))}
+	for range 1 + g.IntN(2) {
+		inner, other := g.aliased(t)
+		own, place := g.test(inner.scope), other+"."+kind.place+" = "+oneOf(g, "2", alias+"."+kind.place+oneOf(g, "", " + 1", " - 1"))
+		exists := "EXISTS (SELECT FROM " + inner.sql + " WHERE (" + keysOf(other) + ") = (" + keysOf(alias) + ") AND "
+		tests = append(tests, oneOf(g,
+			"("+keysOf(alias)+") IN (SELECT "+keysOf(other)+" FROM "+inner.sql+" WHERE "+own+")",
+			oneOf(g, "", "NOT ")+exists+oneOf(g, own, place, place+" AND "+own, place+" AND "+g.test(slices.Concat(outer.scope, inner.scope)))+")"))
+	}
+	t.sql = "(SELECT * FROM " + outer.sql + " WHERE " + strings.Join(tests, " AND ") + ")"
 	s, _ := g.aliased(t)
 	return s
 }

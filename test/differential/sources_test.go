@@ -66,6 +66,9 @@ func (g *generator) from(nesting int) source {
 	if g.chance(25) {
 		s = g.withinRuns()
 	}
+	if g.chance(8) {
+		s = g.totalsWithThemselves()
+	}
 	for range oneOf(g, 0, 0, 0, 1, 1, 2) {
 		s = g.joinSmall(s)
 	}
@@ -104,6 +107,22 @@ func (g *generator) joinFacts(left source, leftAlias string, first table) source
 		}
 	}
 	return g.joined(left, right, strings.Join(on, " AND "))
+}
+
+// totalsWithThemselves joins two uses of one summary of a large table.
+func (g *generator) totalsWithThemselves() source {
+	inner, _ := g.aliased(g.tableWhere(func(t table) bool { return t.has("service_date") }))
+	first, second, measure := oneOf(g, inner.scope...), oneOf(g, inner.scope...), g.aggregate(inner.scope)
+	t := table{sql: g.name("w"), columns: []column{{"a", first.domain}, {"b", second.domain}, {"m", measure.domain}}, large: true}
+	g.definitions = append(g.definitions, fmt.Sprintf("%s AS (SELECT %s AS a, %s AS b, %s AS m FROM %s%s GROUP BY 1, 2%s)",
+		t.sql, first.sql, second.sql, measure.sql, inner.sql, g.where(inner.scope, 0), oneOf(g, "", " HAVING count(*) > 1")))
+	left, x := g.aliased(t)
+	right, y := g.aliased(t)
+	on := "%[1]s.a = %[2]s.a AND %[1]s.b = %[2]s.b"
+	if first.domain == second.domain {
+		on = "%[1]s.a = %[2]s.b AND %[1]s.b = %[2]s.a"
+	}
+	return g.joined(left, right, fmt.Sprintf(on, x, y))
 }
 
 // joinSegments joins a table to the hops of its lines: by position where it has one.

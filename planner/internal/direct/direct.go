@@ -13,6 +13,7 @@ import (
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/small"
 	"ridewire/planner/internal/vector"
 )
 
@@ -95,13 +96,16 @@ func computable(columns []*plan.Column, exprs ...*plan.Expr) bool {
 	return !slices.ContainsFunc(exprs, func(e *plan.Expr) bool { return e.Has(needsMore) })
 }
 
-// Run emits the rows of a self-contained plan.
-func (x Executor) Run(node plan.Node, emit Emit) error {
-	types := plan.ColumnTypes(node.Columns())
+// Emitting returns the consumer that takes rows of some columns one by one.
+func Emitting(columns []*plan.Column, emit Emit) Consumer {
+	types := plan.ColumnTypes(columns)
 	row := make([]sqltype.Value, len(types))
 	sink := func(batch *vector.Batch) error { return batch.EachRow(types, row, emit) }
-	return x.Stream(x.Divide(node), Consumer{NewSink: func() Sink { return sink }})
+	return Consumer{NewSink: func() Sink { return sink }}
 }
+
+// Run hands on the rows of a self-contained plan.
+func (x Executor) Run(node plan.Node, to Consumer) error { return x.Stream(x.Divide(node), to) }
 
 // delegated is a part of the plan that runs in DuckDB.
 type delegated struct{ plan.Node }
@@ -130,9 +134,12 @@ func (x Executor) Stream(node plan.Node, to Consumer) error {
 	case *plan.Scan:
 		return x.scan(n, to)
 	case *plan.Read:
+		if small.IsKept(n.Table) {
+			return x.vectors(small.Of(n.Table, x.Snapshot, x.Env).Batch(n.Fields), to)
+		}
 		return x.rows(n.Table.Rows(x.Snapshot, x.Env), n.Fields, to.NewSink())
 	case *plan.Rows:
-		return x.rows(n.Rows, counting(0, len(n.Output)), to.NewSink())
+		return x.vectors(n.Table.Batch(n.Table.Fields()), to)
 	case *plan.Values:
 		return x.values(n, to.NewSink())
 	case *plan.Filter:

@@ -17,7 +17,7 @@ func (x Executor) EstimateRows(node plan.Node) int64 {
 		}
 		return int64(len(n.Table.Rows(x.Snapshot, x.Env)))
 	case *plan.Rows:
-		return int64(len(n.Rows))
+		return int64(n.Table.Len)
 	case *plan.Values:
 		return int64(len(n.Rows))
 	}

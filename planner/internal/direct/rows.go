@@ -76,6 +76,18 @@ func (x Executor) rows(rows [][]sqltype.Value, fields []int, sink Sink) error {
 	return b.flush()
 }
 
+// vectors hands on a batch of any length in slices.
+func (x Executor) vectors(whole *vector.Batch, to Consumer) error {
+	var part vector.Batch
+	sink, size := to.NewSink(), int(min(cmp.Or(to.wanted, scan.BatchSize), scan.BatchSize))
+	for start := 0; start < whole.Len; start += size {
+		if err := cmp.Or(sink(part.Slice(whole, start, min(start+size, whole.Len))), x.Context.Context.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (x Executor) values(values *plan.Values, sink Sink) error {
 	b, row, fields := newBatcher(len(values.Output), sink), make([]sqltype.Value, len(values.Output)), counting(0, len(values.Output))
 	for _, exprs := range values.Rows {

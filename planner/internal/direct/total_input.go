@@ -89,19 +89,25 @@ func (s *totalState) readExtreme(v vector.Vector) {
 func (s *totalState) readSum(v vector.Vector) {
 	switch kind := s.books[0].valueType.Kind; {
 	case kind == sqltype.IntKind || kind == sqltype.FloatKind:
-		dst := s.values[0]
-		for i, code := range v.Natives(&s.natives) {
-			if code >= vector.Unknown || kind == sqltype.IntKind && !vector.Within(code, mostPart) {
-				code = s.setAside(i, code)
-			}
-			dst[i] = code
-		}
+		s.readScalars(v.Natives(&s.natives), kind == sqltype.IntKind)
 	case kind == sqltype.IntervalKind:
 		s.readSpans(v)
 	case v.Dictionary == nil && v.Scale <= partDecimals:
 		s.readNativeNumerics(v)
 	default:
 		s.readNumerics(v)
+	}
+}
+
+// readScalars has no branch on NULL, which a FILTER leaves in no order that a processor could foresee.
+func (s *totalState) readScalars(codes []int64, integers bool) {
+	dst := s.values[0][:len(codes)]
+	for i, code := range codes {
+		code &= vector.BoolCode(code == vector.Null) - 1
+		if code == vector.Unknown || integers && !vector.Within(code, mostPart) {
+			code = s.setAside(i, code)
+		}
+		dst[i] = code
 	}
 }
 

@@ -3,22 +3,39 @@ package eval
 import (
 	"slices"
 
+	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/vector"
 )
 
-// A kernel computes one node from its operands' vectors, and returns the scale of what it wrote. It may write Unknown
-// for any row, and may decline the whole batch, as most do when an operand has a dictionary.
+// A kernel is a vector.Kernel whose result is native, so it returns only the scale of what it wrote. Most decline a
+// batch in which an operand has a dictionary.
 type kernel func(dst []int64, args []vector.Vector) (scale int, done bool)
 
 // kernelOf returns nil for a node that has none.
-func kernelOf(e *plan.Expr) kernel {
+func kernelOf(e *plan.Expr) vector.Kernel {
+	switch {
+	case e.NewKernel != nil:
+		return e.NewKernel()
+	case e.Op == plan.Case || e.Op == plan.Coalesce:
+		return choiceKernel(e)
+	case e.Op == plan.Call && e.Type.Kind != sqltype.FloatKind && (e.Func == sqlfunc.Lookup("least")[0] || e.Func == sqlfunc.Lookup("greatest")[0]):
+		return extremeKernel(e.Func.Name == "greatest")
+	}
+	native := nativeKernel(e)
+	if native == nil {
+		return nil
+	}
+	return func(dst []int64, args []vector.Vector) (vector.Vector, bool) {
+		scale, done := native(dst, args)
+		return vector.Vector{Codes: dst, Scale: scale}, done
+	}
+}
+
+func nativeKernel(e *plan.Expr) kernel {
 	switch e.Op {
 	case plan.Call:
-		if e.Native != nil {
-			return ownKernel(e.Native)
-		}
 		if epoch := epochKernel(e); epoch != nil {
 			return epoch
 		}
@@ -31,22 +48,8 @@ func kernelOf(e *plan.Expr) kernel {
 		return integerFunction(1, func(truth int64) int64 { return truth ^ 1 })
 	case plan.IsNull:
 		return isNullKernel
-	case plan.Case, plan.Coalesce:
-		return choiceKernel(e)
 	default:
 		return nil
-	}
-}
-
-func ownKernel(native func(dst []int64, args [][]int64)) kernel {
-	var codes [][]int64
-	return func(dst []int64, args []vector.Vector) (int, bool) {
-		codes = codes[:0]
-		for _, arg := range args {
-			codes = append(codes, arg.Codes)
-		}
-		native(dst, codes)
-		return 0, true
 	}
 }
 
@@ -103,21 +106,21 @@ func connectiveKernel(decisive int64) kernel {
 	}
 }
 
-// choiceKernel is CASE or COALESCE, for results that are native at one scale. It goes from the last to the first, so
-// that the first to apply is written last.
-func choiceKernel(e *plan.Expr) kernel {
+// choiceKernel is CASE or COALESCE, for results of one dictionary or native at one scale. It goes from the last to the
+// first, so that the first to apply is written last.
+func choiceKernel(e *plan.Expr) vector.Kernel {
 	last := len(e.Args) - 1
-	return onNatives(func(dst []int64, args []vector.Vector) (int, bool) {
-		scale := -1
+	return func(dst []int64, args []vector.Vector) (result vector.Vector, done bool) {
 		for i, arg := range e.Args {
 			if e.Op == plan.Case && i%2 == 0 && i < last || arg.Op == plan.Const && arg.Value == nil {
 				continue
 			}
-			if scale >= 0 && args[i].Scale != scale {
-				return 0, false
+			if result.Codes != nil && (args[i].Scale != result.Scale || args[i].Dictionary != result.Dictionary) {
+				return result, false
 			}
-			scale = args[i].Scale
+			result = args[i]
 		}
+		result.Codes = dst
 		copy(dst, args[last].Codes)
 		for i := last - 1; i >= 0; i-- {
 			switch {
@@ -127,8 +130,8 @@ func choiceKernel(e *plan.Expr) kernel {
 				overwriteWhere(dst, args[i+1].Codes, args[i].Codes)
 			}
 		}
-		return max(scale, 0), true
-	})
+		return result, true
+	}
 }
 
 func overwriteUnlessNull(dst, codes []int64) {
@@ -150,6 +153,29 @@ func overwriteWhere(dst, codes, conditions []int64) {
 			code = condition
 		}
 		dst[i] = code
+	}
+}
+
+// extremeKernel is LEAST or GREATEST, for operands whose codes order as their values do. Both pass over NULL.
+func extremeKernel(greatest bool) vector.Kernel {
+	return func(dst []int64, args []vector.Vector) (vector.Vector, bool) {
+		result := args[0]
+		differs := func(v vector.Vector) bool { return v.Dictionary != result.Dictionary || v.Scale != result.Scale }
+		if slices.ContainsFunc(args, differs) || result.Dictionary != nil && !result.Dictionary.Sorted {
+			return result, false
+		}
+		copy(dst, result.Codes)
+		for _, arg := range args[1:] {
+			for i, code := range arg.Codes {
+				lesser, greater := min(dst[i], code), max(dst[i], code)
+				dst[i] = lesser
+				if greater == vector.Unknown || greatest && greater != vector.Null {
+					dst[i] = greater
+				}
+			}
+		}
+		result.Codes = dst
+		return result, true
 	}
 }
 

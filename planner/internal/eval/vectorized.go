@@ -66,7 +66,7 @@ func (v *Vectorized) Eval(in *vector.Batch) (vector.Vector, error) {
 	case v.volatile || v.step == nil && in.Len <= fewRows:
 		return v.complete(in, nil)
 	case v.step == nil:
-		v.step = compiler{v.context, v.columns}.step(v.expr)
+		v.step = compiler{Context: v.context, columns: v.columns}.step(v.expr)
 	}
 	result := v.step(in)
 	if slices.Contains(result.Codes, vector.Unknown) {
@@ -119,6 +119,8 @@ func placesOf(e *plan.Expr, columns []*plan.Column) (places []int) {
 type compiler struct {
 	Context
 	columns []*plan.Column
+	// nodeByNode is set within an expression of one column, whose parts then need no table of their own.
+	nodeByNode bool
 }
 
 func (c compiler) step(e *plan.Expr) step {
@@ -138,8 +140,8 @@ func (c compiler) step(e *plan.Expr) step {
 	return func(in *vector.Batch) vector.Vector {
 		args := operands(in)
 		if kernel != nil {
-			if scale, done := kernel(vector.Resize(&buffer, in.Len), args); done {
-				return vector.Vector{Codes: buffer, Scale: scale}
+			if result, done := kernel(vector.Resize(&buffer, in.Len), args); done {
+				return result
 			}
 		}
 		return memo(args, in.Len)
@@ -172,11 +174,17 @@ func (c compiler) column(column *plan.Column) step {
 	return func(in *vector.Batch) vector.Vector { return vector.Vector{Codes: in.Columns[at].Natives(&buffer)} }
 }
 
-// ofOneColumn returns a single memo for a whole expression of one text, or of one time that it sees only in buckets.
-// Otherwise it returns nil.
+// ofOneColumn returns a single memo or table for a whole expression of one text, or of one time that it sees only in
+// buckets. Otherwise it returns nil.
 func (c compiler) ofOneColumn(e *plan.Expr) step {
 	column := e.SoleColumn()
-	if column == nil || !lacksKernel(e) {
+	switch {
+	case column == nil || c.nodeByNode:
+		return nil
+	case lacksKernel(e):
+	case column.Type.Kind == sqltype.TextKind:
+		return c.tabulated(e, column)
+	default:
 		return nil
 	}
 	input := c.column(column)
@@ -192,6 +200,46 @@ func (c compiler) ofOneColumn(e *plan.Expr) step {
 		args[0] = input(in)
 		return m.apply(args, in.Len)
 	}
+}
+
+// tabulated runs the kernels of an expression of one text until it has met more rows than the text's sorted dictionary
+// has values. It then runs them once for all those values, and from there on a row costs one load.
+func (c compiler) tabulated(e *plan.Expr, column *plan.Column) step {
+	c.nodeByNode = true
+	kernels, input := c.step(e), c.column(column)
+	var dictionary *vector.Dictionary
+	var table vector.Vector
+	var buffer []int64
+	rows := 0
+	return func(in *vector.Batch) vector.Vector {
+		texts := input(in)
+		if d := texts.Dictionary; d != dictionary {
+			rows += in.Len
+			if d == nil || !d.Sorted || rows <= len(d.Values) || len(d.Values) > mostMemoized {
+				return kernels(in)
+			}
+			dictionary, table, rows = d, c.tabulate(e, column, d), 0
+		}
+		if dictionary == nil {
+			return kernels(in)
+		}
+		result, last := table, uint64(len(table.Codes)-1)
+		result.Codes = vector.Resize(&buffer, in.Len)
+		for i, code := range texts.Codes {
+			result.Codes[i] = table.Codes[min(uint64(code), last)]
+		}
+		return result
+	}
+}
+
+// tabulate returns an expression's result for each value of a dictionary, and then for NULL.
+func (c compiler) tabulate(e *plan.Expr, column *plan.Column, d *vector.Dictionary) vector.Vector {
+	codes := make([]int64, len(d.Values)+1)
+	for i := range codes {
+		codes[i] = int64(i)
+	}
+	codes[len(d.Values)], c.columns = vector.Null, []*plan.Column{column}
+	return c.step(e)(&vector.Batch{Len: len(codes), Columns: []vector.Vector{{Codes: codes, Dictionary: d}}})
 }
 
 // lacksKernel reports whether some node of an expression has no kernel.

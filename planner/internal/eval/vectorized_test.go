@@ -80,7 +80,7 @@ func agree(t *testing.T, name string, e *plan.Expr, columns []*plan.Column, rand
 		}
 		in.Columns = append(in.Columns, vectorOf(given[i]))
 	}
-	got, judge, row := compiler{c, columns}.step(e)(in), c.Compile(e, columns), make([]sqltype.Value, len(columns))
+	got, judge, row := compiler{Context: c, columns: columns}.step(e)(in), c.Compile(e, columns), make([]sqltype.Value, len(columns))
 	for at, code := range got.Codes {
 		if code == vector.Unknown {
 			continue
@@ -139,6 +139,9 @@ func TestKernelsAgreeWithTheRowEvaluator(t *testing.T) {
 		}
 		try("CASE", plan.NewCase(refs[2], refs[0], refs[1]), columns)
 		try("coalesce", &plan.Expr{Op: plan.Coalesce, Type: from, Args: refs[:2]}, columns)
+		for _, name := range []string{"least", "greatest"} {
+			try(name, &plan.Expr{Op: plan.Call, Func: sqlfunc.Lookup(name)[0], Type: from, Args: refs[:2]}, columns)
+		}
 		try("IS NULL", plan.NewLogic(plan.IsNull, refs[0]), columns)
 		for _, op := range []plan.Op{plan.And, plan.Or} {
 			try("a connective", plan.NewLogic(op, refs[2], plan.NewCompare(plan.Less, refs[0], refs[1]), plan.NewLogic(plan.Not, refs[3])), columns)

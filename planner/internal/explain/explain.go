@@ -86,7 +86,7 @@ func (w *writer) title(node plan.Node) string {
 	case *plan.Read:
 		return "Read " + n.Table.Name
 	case *plan.Rows:
-		return fmt.Sprintf("Computed rows: %d", len(n.Rows))
+		return fmt.Sprintf("Computed rows: %d", n.Table.Len)
 	case *plan.Values:
 		return fmt.Sprintf("Values: %d", len(n.Rows))
 	case *plan.Filter:

@@ -44,6 +44,8 @@ func (w *writer) call(e *plan.Expr) string {
 	switch {
 	case e.Relabels():
 		return w.expr(e.Args[0])
+	case e.Func.Name == "":
+		return list(e.Args, w.expr)
 	case e.IsCast():
 		return w.expr(e.Args[0]) + "::" + e.Type.Name
 	case len(e.Args) == 2 && !strings.ContainsFunc(e.Func.Name, unicode.IsLetter):

@@ -3,6 +3,7 @@ package plan
 import (
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/vector"
 )
 
 // Op is a kind of expression.
@@ -57,9 +58,8 @@ type Expr struct {
 	Column     *Column
 	Func       *sqlfunc.Func
 	Query      Node
-	// Native, in a call of one of the planner's own functions of scalars, is that function of native codes.
-	// It writes a code for each row, whatever the row's operands are.
-	Native func(dst []int64, args [][]int64)
+	// NewKernel is set in a call of one of the planner's own functions. Each kernel is for one goroutine.
+	NewKernel func() vector.Kernel
 }
 
 // Column is a column that one node of a plan defines. Columns compare by pointer; Name is only for EXPLAIN.

@@ -5,7 +5,7 @@ import (
 
 	"ridewire/catalog"
 	"ridewire/internal/scan"
-	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/small"
 )
 
 // Read is some columns of a table: Output[i] is the table's column number Fields[i], from 0.
@@ -34,7 +34,7 @@ type Counters struct {
 
 // Rows is rows that were computed while planning.
 type Rows struct {
-	Rows   [][]sqltype.Value
+	Table  *small.Table
 	Output []*Column
 }
 

@@ -2,7 +2,9 @@
 // safe. Whatever is left stays in the plan: slower, never wrong. The rules, in the order that they run:
 //
 //	fold.go             parameters, constants and self-contained subqueries become values
+//	repeats.go          an aggregate that the query has twice is computed once
 //	onescan.go          a join within a call, a journey or a trip becomes one scan
+//	exists.go           so does an EXISTS or an IN
 //	lookups.go          a join to a small table on its key becomes functions of the other side's columns
 //	sets.go             the keys found on the selective side of any other join filter the other side
 //	differences.go      a leg's ride time, and the stops that it rides, become columns

@@ -7,6 +7,7 @@ import (
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/small"
 )
 
 // maxComputedRows bounds a part of a statement that is run while planning and held in memory.
@@ -34,14 +35,14 @@ func (p *Planner) foldShared(with *plan.With) (plan.Node, bool) {
 	if with.Step != nil || p.Off || !isSmall(with.Start) || !plan.SelfContained(with.Start) {
 		return nil, false
 	}
-	rows, complete, err := p.Compute(with.Start, maxComputedRows)
-	if err != nil || !complete {
+	rows := p.computeRows(with.Start, maxComputedRows)
+	if rows == nil {
 		return nil, false
 	}
 	var replace func(plan.Node) plan.Node
 	replace = func(node plan.Node) plan.Node {
 		if reuse, ok := node.(*plan.Reuse); ok && reuse.Shared == with.Shared {
-			return &plan.Rows{Rows: rows, Output: reuse.Output}
+			return &plan.Rows{Table: rows.Table, Output: reuse.Output}
 		}
 		return plan.MapInputs(node, replace)
 	}
@@ -120,6 +121,9 @@ func (p *Planner) foldSubquery(e *plan.Expr) *plan.Expr {
 		if maxRows = maxComputedRows; len(e.Args) > 1 {
 			maxRows = maxListedRows
 		}
+		if p.Eager && plan.AnyNode(query, readsLegs) { // as on a large store, where few sets of trips fit
+			maxRows = maxListedRows
+		}
 		if project, ok := query.(*plan.Project); ok && plan.ReadsIndex(query) {
 			query = &plan.Aggregate{Input: project.Input, Keys: project.Definitions}
 		}
@@ -130,33 +134,33 @@ func (p *Planner) foldSubquery(e *plan.Expr) *plan.Expr {
 	case err != nil:
 		return failing(e.Type, err)
 	case e.Op == plan.Exists:
-		return plan.NewConst(e.Type, len(rows) > 0)
+		return plan.NewConst(e.Type, rows.Len > 0)
 	case e.Op == plan.AnyRow && !complete:
 		return e.WithQuery(p.fold(e.Query))
 	case e.Op == plan.AnyRow:
 		return p.foldExpr(anyOfRows(e, rows))
 	case !complete:
 		return failing(e.Type, sqlerr.New(sqlerr.CardinalityViolation, "more than one row returned by a subquery used as an expression"))
-	case len(rows) == 0:
+	case rows.Len == 0:
 		return plan.NewConst(e.Type, nil)
 	default:
-		return plan.NewConst(e.Type, rows[0][0])
+		return plan.NewConst(e.Type, rows.Value(0, 0))
 	}
 }
 
-func anyOfRows(e *plan.Expr, rows [][]sqltype.Value) *plan.Expr {
+func anyOfRows(e *plan.Expr, rows *small.Table) *plan.Expr {
 	if len(e.Args) == 1 {
-		values := make([]sqltype.Value, len(rows))
-		for i, row := range rows {
-			values[i] = row[0]
+		values := make([]sqltype.Value, rows.Len)
+		for i := range values {
+			values[i] = rows.Value(i, 0)
 		}
 		return plan.NewAnyOf(e.Comparison, e.Args[0], values)
 	}
-	matches := make([]*plan.Expr, len(rows))
-	for i, row := range rows {
-		fields := make([]*plan.Expr, len(row))
+	matches := make([]*plan.Expr, rows.Len)
+	for i := range matches {
+		fields := make([]*plan.Expr, len(e.Args))
 		for j, arg := range e.Args {
-			fields[j] = plan.NewCompare(plan.Equal, arg, plan.NewConst(arg.Type, row[j]))
+			fields[j] = plan.NewCompare(plan.Equal, arg, plan.NewConst(arg.Type, rows.Value(i, j)))
 		}
 		matches[i] = plan.NewLogic(plan.And, fields...)
 	}

@@ -34,14 +34,11 @@ func (p *Planner) fewValues(read *plan.Read, conditions []*plan.Expr, column *pl
 		return nil, false
 	}
 	distinct := &plan.Aggregate{Input: filtered, Keys: []plan.Definition{hiddenKey(plan.NewRef(column))}}
-	rows, complete, err := p.Compute(distinct, maxComputedRows)
-	for _, row := range rows {
-		if row[0] != nil {
-			values = append(values, row[0])
-		}
+	rows := p.computeRows(distinct, maxComputedRows)
+	if rows == nil {
+		return nil, false
 	}
-	slices.SortFunc(values, sqltype.Compare)
-	return values, complete && err == nil
+	return p.distinctValues(plan.NewRef(rows.Output[0]), rows)
 }
 
 // An origin is the filtered read that a column comes from.

@@ -3,9 +3,12 @@ package pushdown
 import (
 	"slices"
 
+	"ridewire/catalog"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/small"
+	"ridewire/planner/internal/vector"
 )
 
 // When no two rows of a small table have the same key, a join to it gives each row of the other side one partner at
@@ -15,7 +18,7 @@ import (
 
 // lookUp returns a join as its host side with such functions, or nil.
 func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan.Node {
-	if !plan.ReadsIndex(host) || !p.fitsInPlan(*guest) {
+	if !readsStore(host) || !p.fitsInPlan(*guest) {
 		return nil
 	}
 	columns := (*guest).Columns()
@@ -32,17 +35,21 @@ func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan
 	if len(keys) == 0 || !canAttach(join, rest) {
 		return nil
 	}
-	table, name := p.smallTable(guest)
+	table, fields, name := p.smallTable(guest)
 	if table == nil {
 		return nil
 	}
-	partner := table.finder("row_of_"+name, keys, probes)
-	if partner == nil {
+	keyFields := make([]int, len(keys))
+	for i, at := range keys {
+		keyFields[i] = fields[at]
+	}
+	unique := table.Key(keyFields)
+	if unique == nil {
 		return nil
 	}
-	values := plan.Substitution{}
+	partner, values := placeOf("row_of_"+name, unique, probes), plan.Substitution{}
 	for at, column := range columns {
-		values[column] = table.column(column, at, partner)
+		values[column] = valueAt(column, func() vector.Vector { return table.Column(fields[at]) }, partner)
 		// Integers and texts that are equal are the same, so the host has the key's value already.
 		kind := column.Type.Kind
 		if key := slices.Index(keys, at); key >= 0 && join.Kind == plan.Inner && (kind == sqltype.IntKind || kind == sqltype.TextKind) && probes[key].Type == column.Type {
@@ -50,6 +57,16 @@ func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan
 		}
 	}
 	return attach(join, host, values, append([]*plan.Expr{isNotNull(partner)}, rest...))
+}
+
+// readsStore reports whether a tree reads one of the store's tables or computed rows, and not just the system's or a
+// session's.
+func readsStore(node plan.Node) bool {
+	return plan.AnyNode(node, func(n plan.Node) bool {
+		read, isRead := n.(*plan.Read)
+		_, isComputed := n.(*plan.Rows)
+		return isComputed || isRead && read.Table.Schema == catalog.Public
+	})
 }
 
 func isNotNull(e *plan.Expr) *plan.Expr {
@@ -128,21 +145,18 @@ func (p *Planner) hasFewRows(node plan.Node) bool {
 	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !p.hasFewRows(input) })
 }
 
-// smallTable returns a node's rows and a name for them, or nil. It may replace the node by those rows.
-func (p *Planner) smallTable(node *plan.Node) (*lookupTable, string) {
+// smallTable returns a node's rows or nil, the field of each column, and a name. It may replace the node by those rows.
+func (p *Planner) smallTable(node *plan.Node) (table *small.Table, fields []int, name string) {
 	if read, isRead := (*node).(*plan.Read); isRead {
-		return &lookupTable{rows: read.Table.Rows(p.Snapshot, p.Env), fields: read.Fields}, read.Table.Name
+		return small.Of(read.Table, p.Snapshot, p.Env), read.Fields, read.Table.Name
 	}
 	if _, computed := (*node).(*plan.Rows); !computed {
-		rows, complete, err := p.Compute(*node, maxComputedRows)
-		if err != nil || !complete {
-			return nil, ""
+		rows := p.computeRows(*node, maxComputedRows)
+		if rows == nil {
+			return nil, nil, ""
 		}
-		*node = &plan.Rows{Rows: rows, Output: (*node).Columns()}
+		*node = rows
 	}
-	table := &lookupTable{rows: (*node).(*plan.Rows).Rows}
-	for at := range (*node).Columns() {
-		table.fields = append(table.fields, at)
-	}
-	return table, "subquery"
+	table = (*node).(*plan.Rows).Table
+	return table, table.Fields(), "subquery"
 }

@@ -23,8 +23,8 @@ func (p *Planner) oneScan(join *plan.Join, host plan.Node, guest *plan.Node) pla
 	values := plan.Substitution{}
 	var conditions []*plan.Expr
 	widened := replaceRead(host, func(first *plan.Read, firstConditions []*plan.Expr) plan.Node {
-		pair := readPair{join: join, first: first, second: second, kind: plan.RunsOf(second.Table.Index)}
-		if !pair.match(slices.Concat(plan.Conjuncts(join.On), secondConditions)) {
+		pair := readPair{first: first, second: second, kind: plan.RunsOf(second.Table.Index)}
+		if !pair.match(join, slices.Concat(plan.Conjuncts(join.On), secondConditions)) {
 			return nil
 		}
 		conditions = pair.rest
@@ -101,9 +101,8 @@ func withColumn(read *plan.Read, source scan.Column) (*plan.Read, *plan.Expr) {
 	return wider, plan.NewRef(column)
 }
 
-// A readPair is two reads that a join may tie to one run.
+// A readPair is two reads that a join or a subquery may tie to one run.
 type readPair struct {
-	join          *plan.Join
 	first, second *plan.Read
 	kind          plan.RunKind
 	// place is that of the second's row, in terms of the first's, and rest is the other conditions.
@@ -111,7 +110,8 @@ type readPair struct {
 	rest  []*plan.Expr
 }
 
-func (r *readPair) match(conditions []*plan.Expr) bool {
+// tie sorts the conditions, and reports whether they keep both reads to one run.
+func (r *readPair) tie(conditions []*plan.Expr) bool {
 	var tied scan.Columns
 	for _, condition := range conditions {
 		column, value := equates(condition, r.second.Output, r.first.Output)
@@ -129,12 +129,16 @@ func (r *readPair) match(conditions []*plan.Expr) bool {
 			r.rest = append(r.rest, condition)
 		}
 	}
+	return tied == r.kind.Keys && plan.RunsOf(r.first.Table.Index) == r.kind
+}
+
+func (r *readPair) match(join *plan.Join, conditions []*plan.Expr) bool {
 	first, second := r.first.Table.Index, r.second.Table.Index
-	if tied != r.kind.Keys || r.place == nil || plan.RunsOf(first) != r.kind || !canAttach(r.join, r.rest) {
+	if !r.tie(conditions) || r.place == nil || !canAttach(join, r.rest) {
 		return false
 	}
 	// A journey's last call has no hop, and a left join must keep it.
-	return first == second || r.atSamePlace() && (first == scan.JourneyLoad || r.join.Kind == plan.Inner)
+	return first == second || r.atSamePlace() && (first == scan.JourneyLoad || join.Kind == plan.Inner)
 }
 
 func (r *readPair) atSamePlace() bool {
@@ -183,17 +187,21 @@ func (r *readPair) otherPlace(values plan.Substitution) (window *plan.Window, fo
 			values[column] = lead(values[column])
 		}
 	}
+	return overRuns(read, window.Calls), found
+}
+
+// overRuns returns some calls as a window whose partitions are the runs of a read.
+func overRuns(read *plan.Read, calls []plan.WindowCall) *plan.Window {
 	var partition []*plan.Expr
 	for at, column := range read.Output {
-		if r.kind.Shared.Has(sourceOf(read, at)) {
+		if plan.RunsOf(read.Table.Index).Shared.Has(sourceOf(read, at)) {
 			partition = append(partition, plan.NewRef(column))
 		}
 	}
-	for i := range window.Calls {
-		window.Calls[i].Partition = partition
+	for i := range calls {
+		calls[i].Partition = partition
 	}
-	window.Input = read
-	return window, found
+	return &plan.Window{Input: read, Calls: calls}
 }
 
 // distanceBetween returns to - from. That is a constant if to is written as from + c or from - c.

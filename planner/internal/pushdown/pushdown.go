@@ -7,6 +7,7 @@ import (
 	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/rewrite"
+	"ridewire/planner/internal/small"
 )
 
 // Planner holds what one run of a statement is planned with.
@@ -16,7 +17,7 @@ type Planner struct {
 	Params   []sqltype.Value
 	// Compute plans and runs a self-contained part of the statement whose rows help to plan the rest.
 	// It reports false when there are more than maxRows.
-	Compute func(node plan.Node, maxRows int) (rows [][]sqltype.Value, complete bool, err error)
+	Compute func(node plan.Node, maxRows int) (rows *small.Table, complete bool, err error)
 	// Off makes every scan return plain, unfiltered rows.
 	Off bool
 	// Eager applies to tables of any size the rewrites that pay only on large ones.
@@ -39,7 +40,8 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 			node = rewrite.PlaceFilters(node)
 		}
 		if !isSimple(node) {
-			node = p.normalized(p.withoutJoins(node, p.oneScan))
+			node = p.normalized(p.computeRepeats(node))
+			node = p.normalized(p.subqueriesInRuns(p.withoutJoins(node, p.oneScan)))
 			node = p.normalized(p.withoutJoins(node, p.lookUp))
 			node = p.normalized(p.passSets(node))
 		}
@@ -51,6 +53,15 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 		node = rewrite.Prune(node)
 	}
 	return node
+}
+
+// computeRows returns a self-contained node's rows, or nil if they are too many or computing them fails.
+func (p *Planner) computeRows(node plan.Node, maxRows int) *plan.Rows {
+	rows, complete, err := p.Compute(node, maxRows)
+	if err != nil || !complete {
+		return nil
+	}
+	return &plan.Rows{Table: rows, Output: node.Columns()}
 }
 
 func readsLegs(node plan.Node) bool {

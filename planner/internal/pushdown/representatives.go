@@ -1,16 +1,15 @@
 package pushdown
 
 import (
-	"cmp"
 	"slices"
 
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/blob"
 	"ridewire/planner/internal/dictionary"
-	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/vector"
 )
 
 // A query often cannot tell many values of a key apart: all the stops of a zone, when it only looks up
@@ -63,27 +62,26 @@ func partsOf(exprs []*plan.Expr, columns []*plan.Column) (parts []*plan.Expr) {
 // representatives gives each value of a key the first for which all that the query sees of it is the same. It returns
 // nil if few values are alike, or if looking at one fails.
 func (p *Planner) representatives(key scan.Key, codes scan.Range, column *plan.Column, seen []*plan.Expr) *scan.Representatives {
-	step := max(key.Bucket, 1)
-	found, firsts := &scan.Representatives{First: floorTo(codes.First, step)}, map[string]int64{}
-	coding, funcs := dictionary.Of(p.Snapshot, key.Column, column.Type), p.CompileAll(seen, []*plan.Column{column})
-	row, values, encoded := make([]sqltype.Value, 1), make([]sqltype.Value, len(seen)), []byte(nil)
+	found, firsts := &scan.Representatives{First: floorTo(codes.First, max(key.Bucket, 1))}, map[string]int64{}
+	values, encoded := make([]sqltype.Value, len(seen)), []byte(nil)
 	var tuple sqltype.Value = values
-	for code := found.First; code <= codes.Last; code += step {
-		row[0] = coding.Value(code)
-		if cmp.Or(eval.Fill(values, funcs, row), p.Context.Context.Err()) != nil {
-			return nil
+	complete := p.tryValues(key, codes, column, seen, func(codes []int64, results []vector.Vector) bool {
+		for row, code := range codes {
+			for i := range results {
+				values[i] = results[i].Value(seen[i].Type, row)
+			}
+			encoded = blob.AppendExact(encoded[:0], tuple)
+			first, met := firsts[string(encoded)]
+			if !met {
+				first, firsts[string(encoded)] = code, code
+			}
+			found.Codes = append(found.Codes, first)
 		}
-		encoded = blob.AppendExact(encoded[:0], tuple)
-		first, met := firsts[string(encoded)]
-		if !met {
-			first, firsts[string(encoded)] = code, code
-		}
-		found.Codes = append(found.Codes, first)
 		// Where the first values are nearly all different, as names are, the rest will be too.
-		const sample = 2000
-		if len(found.Codes) == sample && 3*len(firsts) > sample {
-			return nil
-		}
+		return len(found.Codes) != scan.BatchSize || 3*len(firsts) <= scan.BatchSize
+	})
+	if !complete {
+		return nil
 	}
 	found.Kinds = len(firsts)
 	if found.Kinds == len(found.Codes) {

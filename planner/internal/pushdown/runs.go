@@ -78,13 +78,21 @@ func (p *Planner) staysWithinTrips(aggregate *plan.Aggregate) bool {
 // shareInRuns adds to each partition that is a run the columns that its rows share, which changes nothing. Conditions
 // on those can then pass through the window. It also gives lag and lead their defaults afterwards.
 func (p *Planner) shareInRuns(window *plan.Window) plan.Node {
-	read, _ := asFilteredRead(window.Input)
+	read, conditions := asFilteredRead(window.Input)
 	if read == nil {
 		return window
+	}
+	var fixed []*plan.Expr // columns with one value, such as the date, which every partition shares
+	for _, condition := range conditions {
+		column, _ := equates(condition, read.Output, nil)
+		if column != nil && plan.RunsOf(read.Table.Index).Shared.Has(sourceOf(read, slices.Index(read.Output, column))) {
+			fixed = append(fixed, plan.NewRef(column))
+		}
 	}
 	plain, kind := p.plainScan(read), plan.RunsOf(read.Table.Index)
 	changed, definitions := &plan.Window{Input: window.Input}, plan.PassThrough(window.Columns())
 	for i, call := range window.Calls {
+		call.Partition = slices.Concat(call.Partition, fixed)
 		if !plain.WithinRuns(call.Partition) {
 			return window
 		}

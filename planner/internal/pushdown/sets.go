@@ -6,6 +6,7 @@ import (
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/rewrite"
+	"ridewire/planner/internal/vector"
 )
 
 // passSets computes the small, selective side of a join or of a correlated subquery, and filters the side
@@ -95,8 +96,8 @@ const maxUnhashed = 64
 // valuesOf returns a superset of the values, but for NULL, that an expression has over a node's rows.
 func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool) {
 	if _, computed := (*node).(*plan.Rows); !computed && isSmall(*node) && isSelective(*node) && plan.SelfContained(*node) {
-		if rows, complete, err := p.Compute(*node, maxComputedRows); complete && err == nil {
-			*node = &plan.Rows{Rows: rows, Output: (*node).Columns()}
+		if rows := p.computeRows(*node, maxComputedRows); rows != nil {
+			*node = rows
 		}
 	}
 	switch n := (*node).(type) {
@@ -115,15 +116,17 @@ func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool
 }
 
 func (p *Planner) distinctValues(e *plan.Expr, rows *plan.Rows) ([]sqltype.Value, bool) {
-	evaluate := p.Compile(e, rows.Output)
-	values := make([]sqltype.Value, 0, len(rows.Rows))
-	for _, row := range rows.Rows {
-		value, err := evaluate(row)
-		if err != nil {
-			return nil, false
-		}
-		if value != nil {
-			values = append(values, value)
+	if rows.Table.Len == 0 {
+		return nil, true
+	}
+	all, err := p.Vectorize(e, rows.Output).Eval(rows.Table.Batch(rows.Table.Fields()))
+	if err != nil {
+		return nil, false
+	}
+	var values []sqltype.Value
+	for _, code := range slices.Compact(slices.Sorted(slices.Values(all.Codes))) {
+		if code != vector.Null {
+			values = append(values, all.Decode(e.Type, code))
 		}
 	}
 	slices.SortFunc(values, sqltype.Compare)

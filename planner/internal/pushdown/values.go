@@ -8,8 +8,10 @@ import (
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/dictionary"
+	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
+	"ridewire/planner/internal/vector"
 )
 
 // maxEnumerated bounds the values of a column that a condition is tried on one by one.
@@ -56,23 +58,51 @@ func (t tableFilter) enumerateValues(e *plan.Expr, truth bool, c tableColumn) (s
 	if (codes.Last-codes.First)/step >= maxEnumerated || c.source == scan.TripNo {
 		return scan.Condition{}, false
 	}
-	decode := dictionary.Of(t.Snapshot, key.Column, c.column.Type).Value
-	test, row := t.Compile(e, []*plan.Column{c.column}), []sqltype.Value{nil}
 	var set scan.Set
-	try := func(codes scan.Range) bool {
-		row[0] = decode(codes.First)
-		result, err := test(row)
-		if result == truth {
-			set = set.Append(codes)
+	keep := func(codes []int64, results []vector.Vector) bool {
+		for i, result := range results[0].Natives(new([]int64)) {
+			switch {
+			case result != vector.BoolCode(truth):
+			case codes[i] == scan.Null:
+				set = set.Append(scan.Range{First: scan.Null, Last: scan.Null})
+			default:
+				set = set.Append(scan.Range{First: codes[i], Last: codes[i] + step - 1})
+			}
 		}
-		// The value that fails may be in no row, so the error is left for the rows to raise.
-		return err == nil && t.Context.Context.Err() == nil
+		return true
 	}
-	ok := !c.source.Nullable() || try(scan.Range{First: scan.Null, Last: scan.Null})
-	for code := floorTo(codes.First, step); ok && code <= codes.Last; code += step {
-		ok = try(scan.Range{First: code, Last: code + step - 1})
-	}
+	// The value that fails may be in no row, so the error is left for the rows to raise.
+	ok := t.tryValues(key, codes, c.column, []*plan.Expr{e}, keep)
 	return scan.Condition{Column: key.Column, In: set}, ok
+}
+
+// tryValues computes some expressions of a column for each code of a key in a range, after Null if it can be that.
+// It hands the codes and the results to visit in batches, and reports whether all were computed and taken.
+func (p *Planner) tryValues(
+	key scan.Key, codes scan.Range, column *plan.Column, exprs []*plan.Expr, visit func(codes []int64, results []vector.Vector) bool,
+) bool {
+	step, coding := max(key.Bucket, 1), dictionary.Of(p.Snapshot, key.Column, column.Type)
+	compiled, results := make([]*eval.Vectorized, len(exprs)), make([]vector.Vector, len(exprs))
+	for i, e := range exprs {
+		compiled[i] = p.Vectorize(e, []*plan.Column{column})
+	}
+	var tried, buffer []int64
+	if key.Column.Nullable() {
+		tried = append(tried, scan.Null)
+	}
+	for code := floorTo(codes.First, step); code <= codes.Last || len(tried) > 0; tried = tried[:0] {
+		for ; code <= codes.Last && len(tried) < scan.BatchSize; code += step {
+			tried = append(tried, code)
+		}
+		batch, err := &vector.Batch{Len: len(tried), Columns: []vector.Vector{coding.Vector(tried, &buffer)}}, p.Context.Context.Err()
+		for i := 0; i < len(compiled) && err == nil; i++ {
+			results[i], err = compiled[i].Eval(batch)
+		}
+		if err != nil || !visit(tried, results) {
+			return false
+		}
+	}
+	return true
 }
 
 func floorTo(code, step int64) int64 { return code - (code%step+step)%step }

@@ -181,6 +181,22 @@ func (v Vector) Pick(buffer *[]int64, rows []int32) Vector {
 	return v
 }
 
+// At returns the vector, with its codes in dst, of the rows at some places. A Null or Unknown place stays as it is.
+func (v Vector) At(dst, places []int64) Vector {
+	codes := v.Codes
+	v.Codes = dst[:len(places)]
+	for i, code := range places {
+		if uint64(code) < uint64(len(codes)) {
+			code = codes[code]
+		}
+		v.Codes[i] = code
+	}
+	return v
+}
+
+// A Kernel computes a function of some vectors into dst. It may write Unknown for any row, and may decline the batch.
+type Kernel func(dst []int64, args []Vector) (result Vector, done bool)
+
 // Boxes makes vectors of values that are at hand one by one. Each vector spoils the one before.
 type Boxes struct {
 	codes      []int64
