@@ -125,6 +125,25 @@ func TestJoinsWithinRunsAndToSmallTablesNeedNoDuckDB(t *testing.T) {
 	}
 }
 
+func TestALabelIsTakenApartOnlyIfItGivesBackItsParts(t *testing.T) {
+	s := openTown(t).withPushdown("eager")
+	for label, apart := range map[string]bool{
+		"origin_stop_id || ' to ' || destination_stop_id":             true,
+		"concat(origin_route_id, '/', departure_hour)":                true,
+		"nullif(origin_route_id, 'T1') || '/' || destination_stop_id": true,
+		"origin_stop_id || '-' || destination_stop_id":                false, // some stops' ids have a hyphen
+		"origin_journey_no::text || departure_hour":                   false,
+		"concat(nullif(origin_route_id, 'T1'), '/', departure_hour)":  false,
+	} {
+		sql := "SELECT " + label + ", sum(trips), count(DISTINCT service_date) FROM od_counts GROUP BY 1"
+		plan := strings.Join(s.must(t, "EXPLAIN "+sql), "\n")
+		if built := strings.Contains(plan, "||") || strings.Contains(plan, "concat"); built == apart {
+			t.Errorf("%s taken apart: %t, want %t\n%s", label, !built, apart, plan)
+		}
+		checkSameRows(t, sql, "pushdown eager against off", s.must(t, sql), s.withPushdown("off").must(t, sql))
+	}
+}
+
 func TestPushdownOffHandsOnEveryRow(t *testing.T) {
 	s := openTown(t).withPushdown("off")
 	rows := len(s.must(t, "SELECT FROM journeys"))

@@ -209,7 +209,8 @@ func (n *Numbering) encode(codes []uint64, keys [][]int64) bool {
 	for k, f := range n.fields {
 		var all uint64
 		values := keys[k][:len(codes)]
-		if f.nullable {
+		switch {
+		case f.nullable:
 			for i, value := range values {
 				digit, mark := f.digit(value), uint64(0)
 				if value == n.null {
@@ -219,7 +220,9 @@ func (n *Numbering) encode(codes []uint64, keys [][]int64) bool {
 				codes[i] |= (digit | mark) << (shift & 63)
 			}
 			shift++
-		} else {
+		case f.inverse == 1 && f.twos == 0:
+			all = addDigits(codes, values, f.base, shift)
+		default:
 			for i, value := range values {
 				digit := f.digit(value)
 				all |= digit
@@ -232,6 +235,16 @@ func (n *Numbering) encode(codes []uint64, keys [][]int64) bool {
 		shift += f.bits
 	}
 	return true
+}
+
+// addDigits is for a field whose step is 1, as that of most is. It returns the bits that any digit has.
+func addDigits(codes []uint64, values []int64, base int64, shift uint) (all uint64) {
+	codes, weight := codes[:len(values)], uint64(1)<<(shift&63)
+	for i, value := range values {
+		all |= uint64(value - base)
+		codes[i] |= uint64(value-base) * weight
+	}
+	return all
 }
 
 func hash(codes []uint64, keys [][]int64) {

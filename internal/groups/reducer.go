@@ -39,7 +39,9 @@ func (r *reducer) Add(columns [][]int64, rows int, overflow Rows) error {
 	r.Table.Add(columns, rows)
 	merged := r.now()
 	r.rows, r.spent = r.rows+rows, r.spent+merged.Sub(began)
-	if r.Count < hashedGroups || len(r.dense) > 0 && r.Count < denseGroups {
+	// Were there so few groups that the table could hold them, more than one row in 32 would have met its own by now.
+	hopeless := len(r.dense) == 0 && r.rows >= hashedGroups/8 && r.rows-r.Count < r.rows/32 && !r.adjacent
+	if !hopeless && (r.Count < hashedGroups || len(r.dense) > 0 && r.Count < denseGroups) {
 		return nil
 	}
 	rows, groups, spent := r.rows, r.Count, r.spent
@@ -50,7 +52,7 @@ func (r *reducer) Add(columns [][]int64, rows int, overflow Rows) error {
 	} else {
 		r.passed = 0
 	}
-	r.passing = r.passed * rows
+	r.passing = r.passed * max(rows, hashedGroups/2)
 	return err
 }
 

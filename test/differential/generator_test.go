@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"ridewire/internal/sql/sqltype"
 )
 
 // generator writes one random query that is valid, cannot fail and has only one right answer.
@@ -148,6 +150,10 @@ func (g *generator) grouped(s selection, input scope) selection {
 	inSets := g.chance(10)
 	for range oneOf(g, 0, 1, 1, 1, 2, 2, 3) {
 		key := g.value(input)
+		if stored := input.where(func(d *domain) bool { return d.name != "" && d.kind == sqltype.Text }); stored != nil && g.chance(15) {
+			label := oneOf(g, "(%s || %s || %s)", "concat(%s, %s, %s)")
+			key = column{fmt.Sprintf(label, oneOf(g, stored...).sql, oneOf(g, "' to '", "':'", "'1'", "''"), oneOf(g, stored...).sql), word}
+		}
 		if inSets && strings.Contains(s.rest, key.sql) {
 			// PostgreSQL 15 does not sort by a key that WHERE sets equal to a constant, even where a set makes it NULL.
 			key.sql = g.fill(key, "coalesce(#, #)")

@@ -116,10 +116,10 @@ func (n *Network) Locate(line, row int) (day, journeyNo, run int) {
 }
 
 // Hour returns the departure_hour of a time in seconds from a midnight.
-func Hour(seconds int64) int64 { return TimeOfDay(seconds) / secondsPerHour }
+func Hour(seconds int64) int64 { return int64(uint32(seconds+secondsPerDay) / secondsPerHour % 24) }
 
 // TimeOfDay returns the seconds since the last midnight of a time in seconds from a midnight, or up to a day before it.
-func TimeOfDay(seconds int64) int64 { return (seconds + secondsPerDay) % secondsPerDay }
+func TimeOfDay(seconds int64) int64 { return int64(uint32(seconds+secondsPerDay) % secondsPerDay) }
 
 // Bounds covers the values of a column that describes a call, in local codes. Other columns get an empty range.
 func (n *Network) Bounds(column scan.Column) scan.Range {

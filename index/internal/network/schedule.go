@@ -89,6 +89,42 @@ func (s *Schedule) Slot(slot int) (line, position int) {
 // SlotStop returns the stop at a slot.
 func (s *Schedule) SlotStop(slot int) int { return int(s.lineStops.items[slot]) }
 
+// DescribeSlots sets dst to a column's value at each of some slots. The column is Stop, NextStop, StopPosition, Line,
+// Route or Direction.
+func (s *Schedule) DescribeSlots(dst []int64, column scan.Column, slots []int32) {
+	dst, lines := dst[:len(slots)], s.slotLines
+	switch column {
+	case scan.Stop:
+		gather(dst, s.lineStops.items, slots)
+	case scan.NextStop:
+		gather(dst, s.lineStops.items[min(1, len(lines)):], slots)
+	case scan.Line:
+		gather(dst, lines, slots)
+	case scan.Route:
+		routes := s.lineRoutes
+		for i, slot := range slots {
+			dst[i] = int64(routes[lines[slot]])
+		}
+	case scan.Direction:
+		for i, slot := range slots {
+			dst[i] = s.Direction(int(lines[slot]))
+		}
+	case scan.StopPosition:
+		for i, slot := range slots {
+			dst[i] = int64(int(slot)-s.FirstSlot(int(lines[slot]))) + 1
+		}
+	default:
+		panic("a column does not describe a slot")
+	}
+}
+
+func gather(dst []int64, values, places []int32) {
+	dst = dst[:len(places)]
+	for i, at := range places {
+		dst[i] = int64(values[at])
+	}
+}
+
 // Trip returns the code of a run's gtfs_trip_id.
 func (s *Schedule) Trip(run int) int { return int(s.runTrips[run]) }
 

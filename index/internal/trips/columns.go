@@ -11,9 +11,9 @@ import (
 func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Reader) {
 	switch column {
 	case scan.Route, scan.Direction, scan.Line, scan.StopPosition, scan.Stop:
-		fillFromSlots(dst, column, n, r.Boarding)
+		n.DescribeSlots(dst, column, r.Boarding)
 	case scan.AlightingRoute, scan.AlightingLine, scan.AlightingPosition, scan.AlightingStop:
-		fillFromSlots(dst, column, n, r.Alighting)
+		n.DescribeSlots(dst, atBoarding[column], r.Alighting)
 	case scan.DepartureTime, scan.DepartureHour, scan.TimeOfDay:
 		r.FindDepartures()
 		fillFromDepartures(dst, column, n, &r.Batch)
@@ -47,6 +47,11 @@ func fillColumn(dst []int64, column scan.Column, n *network.Network, r *ttctr.Re
 		// This is out of range, and so fails, for a column that is no attribute.
 		fillAttribute(dst, r.Attributes[column.AttributeNumber()])
 	}
+}
+
+// atBoarding has, for each column of an alighting, the one that says the same of a boarding.
+var atBoarding = [scan.ColumnCount]scan.Column{
+	scan.AlightingRoute: scan.Route, scan.AlightingLine: scan.Line, scan.AlightingPosition: scan.StopPosition, scan.AlightingStop: scan.Stop,
 }
 
 // fillAttribute copies codes, which are all NULL if there are none.
@@ -84,35 +89,6 @@ func fillCounts(dst []int64, counts []int32) {
 	widen(dst, counts, 0)
 	for i := len(counts); i < len(dst); i++ {
 		dst[i] = 1
-	}
-}
-
-func fillFromSlots(dst []int64, column scan.Column, n *network.Network, slots []int32) {
-	switch column {
-	case scan.Stop, scan.AlightingStop:
-		for i, slot := range slots {
-			dst[i] = int64(n.SlotStop(int(slot)))
-		}
-	case scan.StopPosition, scan.AlightingPosition:
-		for i, slot := range slots {
-			_, position := n.Slot(int(slot))
-			dst[i] = int64(position) + 1
-		}
-	case scan.Line, scan.AlightingLine:
-		for i, slot := range slots {
-			line, _ := n.Slot(int(slot))
-			dst[i] = int64(line)
-		}
-	case scan.Route, scan.AlightingRoute:
-		for i, slot := range slots {
-			line, _ := n.Slot(int(slot))
-			dst[i] = int64(n.Route(line))
-		}
-	case scan.Direction:
-		for i, slot := range slots {
-			line, _ := n.Slot(int(slot))
-			dst[i] = n.Direction(line)
-		}
 	}
 }
 

@@ -85,7 +85,7 @@ func (o *output) writeKey(column []int64, key scan.Key) {
 	case timeColumns.Has(key.Column):
 		o.writeTimes(column, key)
 	case (lineColumns | positionColumns).Has(key.Column):
-		o.writePlaces(column, key.Column)
+		o.net.DescribeSlots(column, key.Column, o.slots[:len(column)])
 	default:
 		o.writeJourneys(column, key.Column)
 	}
@@ -111,35 +111,6 @@ func (o *output) writeTimes(column []int64, key scan.Key) {
 	// A bucket divides a day, so the seconds say how far into one a time is, even before 1970.
 	for i := 0; key.Bucket > 1 && i < len(seconds); i++ {
 		column[i] -= int64(uint32(seconds[i]+secondsPerDay) % uint32(key.Bucket))
-	}
-}
-
-func (o *output) writePlaces(column []int64, key scan.Column) {
-	last, value := int32(-1), int64(0)
-	for i, slot := range o.slots[:len(column)] {
-		if slot != last {
-			last, value = slot, placeValue(o.net, key, int(slot))
-		}
-		column[i] = value
-	}
-}
-
-func placeValue(net *network.Network, column scan.Column, slot int) int64 {
-	switch column {
-	case scan.Stop:
-		return int64(net.SlotStop(slot))
-	case scan.NextStop:
-		return int64(net.SlotStop(slot + 1))
-	}
-	switch line, position := net.Slot(slot); column {
-	case scan.Line:
-		return int64(line)
-	case scan.Route:
-		return int64(net.Route(line))
-	case scan.Direction:
-		return net.Direction(line)
-	default:
-		return int64(position) + 1
 	}
 }
 

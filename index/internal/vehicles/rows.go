@@ -142,8 +142,9 @@ func (w *worker) writeJourney(journey datedRun, lane uint) {
 	}
 	start, firstSlot := o.len, int32(w.net.FirstSlot(s.line))
 	o.len += count
+	runs, slots, positions := o.runs[start:][:count], o.slots[start:][:count], s.positions
 	for k, i := range calls {
-		o.runs[start+k], o.slots[start+k] = journey, firstSlot+s.positions[i]
+		runs[k], slots[k] = journey, firstSlot+positions[i]
 	}
 	if reads.Meets(timeColumns) {
 		w.net.Departures(b.departures, 1, int(journey.run), s.positions)
@@ -153,8 +154,9 @@ func (w *worker) writeJourney(journey datedRun, lane uint) {
 	}
 	for v, values := range b.values {
 		if reads.Has(scan.Boardings + scan.Column(v)) {
+			cells := o.cells[v][start:][:count]
 			for k, i := range calls {
-				o.cells[v][start+k] = values[i][lane%acumm.BlockRows]
+				cells[k] = values[i][lane%acumm.BlockRows]
 			}
 		}
 	}
@@ -168,15 +170,17 @@ func (w *worker) writeJourney(journey datedRun, lane uint) {
 func (w *worker) measureRows(start int) {
 	o := &w.out
 	for i, measure := range w.plan.Measures {
-		for row := start; row < o.len; row++ {
-			switch {
-			case measure.Function == scan.Count:
-				o.measures[i][row] = w.selection.weight
-			case measure.Column == scan.DepartureTime:
-				o.measures[i][row] = w.net.Midnight(int(o.runs[row].day)) + o.seconds[row]
-			default:
-				o.measures[i][row] = o.cells[measure.Column-scan.Boardings][row]
+		switch parts := o.measures[i][start:o.len]; {
+		case measure.Function == scan.Count:
+			for row, weight := 0, w.selection.weight; row < len(parts); row++ {
+				parts[row] = weight
 			}
+		case measure.Column == scan.DepartureTime:
+			for row := range parts {
+				parts[row] = w.net.Midnight(int(o.runs[start+row].day)) + o.seconds[start+row]
+			}
+		default:
+			copy(parts, o.cells[measure.Column-scan.Boardings][start:])
 		}
 	}
 }

@@ -52,6 +52,13 @@ func like(c *Call, s, pattern string) (bool, error) {
 			return false, nil
 		default:
 			retryText = afterFirstChar(retryText)
+			if first := retryPattern[0]; first != '_' && first != '%' && first != '\\' { // no match starts at another byte
+				at := strings.IndexByte(retryText, first)
+				if at < 0 {
+					return false, nil
+				}
+				retryText = retryText[at:]
+			}
 			s, pattern = retryText, retryPattern
 		}
 	}

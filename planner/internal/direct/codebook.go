@@ -25,10 +25,9 @@ type codebook struct {
 	lock   sync.Mutex
 	sorted *vector.Dictionary // whose values are the first entries, if it came before any other
 	values []sqltype.Value
-	// entries and classes are by blob. They lack the values from indexed on.
+	// entries are by text or else by blob, and classes by blob. They lack the values from indexed on.
 	entries, classes map[string]int64
 	indexed, bytes   int
-	key              []byte
 }
 
 const (
@@ -66,14 +65,18 @@ func (b *codebook) enter(value sqltype.Value) (int64, error) {
 		b.entries, b.classes = map[string]int64{}, map[string]int64{}
 	}
 	for ; b.indexed < len(b.values); b.indexed++ {
-		b.entries[string(blob.AppendExact(nil, b.values[b.indexed]))] = int64(b.indexed)<<exactBits | int64(b.indexed)
+		b.entries[entryKey(b.values[b.indexed])] = int64(b.indexed)<<exactBits | int64(b.indexed)
 	}
-	b.key = blob.AppendExact(b.key[:0], value)
-	if entry, met := b.entries[string(b.key)]; met {
+	own := entryKey(value)
+	if entry, met := b.entries[own]; met {
 		return entry, nil
 	}
-	const overhead = 128
-	if b.bytes+2*len(b.key)+overhead > mostCodebookBytes {
+	const overhead = 96
+	bytes := len(own) + overhead
+	if _, isText := value.(string); !isText {
+		bytes *= 2
+	}
+	if b.bytes+bytes > mostCodebookBytes {
 		return 0, groups.ErrTooMany
 	}
 	exact := int64(len(b.values))
@@ -85,9 +88,16 @@ func (b *codebook) enter(value sqltype.Value) (int64, error) {
 		}
 		class = b.classes[key]
 	}
-	b.entries[string(b.key)], b.values = class<<exactBits|exact, append(b.values, value)
-	b.indexed, b.bytes = len(b.values), b.bytes+2*len(b.key)+overhead
+	b.entries[own], b.values = class<<exactBits|exact, append(b.values, value)
+	b.indexed, b.bytes = len(b.values), b.bytes+bytes
 	return class<<exactBits | exact, nil
+}
+
+func entryKey(value sqltype.Value) string {
+	if text, isText := value.(string); isText {
+		return text
+	}
+	return string(blob.AppendExact(nil, value))
 }
 
 // A coder is one goroutine's use of a codebook.

@@ -26,9 +26,8 @@ type rest struct {
 	numbers groups.Numbering
 	starts  []int32
 	rows    []restRow
-	tuples  [][]sqltype.Value // the sort keys, then the arguments; in the call's order
-	// repeats says of each tuple that it equals the one before.
-	repeats []bool
+	tuples  []sqltype.Value // the arguments of each, in the call's order
+	order   rowOrder
 }
 
 type restRow struct {
@@ -181,31 +180,29 @@ func (r *rest) arrange(a *aggregation) error {
 	return nil
 }
 
-// rankTuples boxes and sorts the tuples, and returns the place of each.
+// rankTuples boxes the tuples, and returns the place of each in the call's order. Those that the order cannot tell
+// apart share a place under DISTINCT, so that only the first counts.
 func (r *rest) rankTuples(a *aggregation, tuples *groups.Numbering) []uint32 {
-	width := len(r.args)
-	values, coders := make([]sqltype.Value, tuples.Count*width), a.newCoders(r.books)
+	all, coders := &vector.Batch{Len: tuples.Count}, a.newCoders(r.books)
 	for i := range coders {
-		v := coders[i].decode(tuples.Keys[i])
-		for number := range tuples.Count {
-			values[number*width+i] = v.Value(coders[i].valueType, number)
-		}
+		all.Columns = append(all.Columns, coders[i].decode(tuples.Keys[i]))
 	}
-	order := slices.Clone(r.call.Order)
-	if r.call.Distinct {
-		order = append(order, make([]plan.SortKey, len(r.call.Args))...)
+	keys := slices.Clone(r.call.Order)
+	for i := 0; r.call.Distinct && i < len(r.call.Args); i++ {
+		keys = append(keys, plan.SortKey{Expr: r.call.Args[i]})
 	}
-	tuple := func(number int) []sqltype.Value { return values[number*width:][:width] }
-	numbers, ranks := counting(0, tuples.Count), make([]uint32, tuples.Count)
-	if len(order) > 0 {
-		slices.SortFunc(numbers, func(a, b int) int { return eval.Order(order, tuple(a), tuple(b)) })
-	}
-	r.tuples, r.repeats = r.tuples[:0], r.repeats[:0]
+	r.order.reset(all, keys, counting(0, len(keys)))
+	numbers, ranks := r.order.sortAll(tuples.Count), make([]uint32, tuples.Count)
+	width := len(r.call.Args)
+	r.tuples = vector.Resize(&r.tuples, tuples.Count*width)
 	for rank, number := range numbers {
-		r.repeats = append(r.repeats, r.call.Distinct && rank > 0 && eval.Order(order, tuple(number), r.tuples[rank-1]) == 0)
-		ranks[number], r.tuples = uint32(rank), append(r.tuples, tuple(number))
-		if r.repeats[rank] {
+		ranks[number] = uint32(rank)
+		if r.call.Distinct && rank > 0 && r.order.compare(numbers[rank-1], number) == 0 {
 			ranks[number] = ranks[numbers[rank-1]]
+		}
+		for i := range width {
+			at := len(r.call.Order) + i
+			r.tuples[rank*width+i] = all.Columns[at].Value(coders[at].valueType, int(number))
 		}
 	}
 	return ranks
@@ -263,7 +260,8 @@ func (r *rest) appendRows(weighted []sqlfunc.WeightedRow, number int) []sqlfunc.
 		if r.call.Distinct {
 			row.weight = 1
 		}
-		weighted = append(weighted, sqlfunc.WeightedRow{Args: r.tuples[row.tuple][len(r.call.Order):], Weight: row.weight})
+		width := len(r.call.Args)
+		weighted = append(weighted, sqlfunc.WeightedRow{Args: r.tuples[int(row.tuple)*width:][:width], Weight: row.weight})
 	}
 	return weighted
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"ridewire/internal/groups"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/vector"
@@ -13,7 +14,12 @@ import (
 // A rowOrder compares the rows of one batch by some keys. It gives each key's values integers in the same order.
 type rowOrder struct {
 	ranks [][]int64 // for each key, by row
-	rows  []int32
+
+	// These are for rankValues, which numbers the codes.
+	codes    groups.Numbering
+	numbers  []uint32
+	sorted   []int32
+	byNumber []int64
 }
 
 // reset takes the keys' values from some columns of a batch.
@@ -42,23 +48,30 @@ func (o *rowOrder) reset(in *vector.Batch, keys []plan.SortKey, columns []int) {
 	}
 }
 
-// rankValues is for a vector whose codes do not order as its values do.
+// rankValues is for a vector whose codes do not order as its values do. It sorts each different code once.
 func (o *rowOrder) rankValues(ranks []int64, v vector.Vector) {
+	o.codes.Reset(1, vector.Null)
+	o.codes.Number(vector.Resize(&o.numbers, len(ranks)), [][]int64{v.Codes})
+	codes := o.codes.Keys[0]
 	compare := func(a, b int32) int {
-		return sqltype.Compare(v.Dictionary.Values[v.Codes[a]], v.Dictionary.Values[v.Codes[b]])
+		return sqltype.Compare(v.Dictionary.Values[codes[a]], v.Dictionary.Values[codes[b]])
 	}
-	o.rows = o.rows[:0]
-	for row, code := range v.Codes {
+	o.sorted = o.sorted[:0]
+	for number, code := range codes {
 		if code != vector.Null {
-			o.rows = append(o.rows, int32(row))
+			o.sorted = append(o.sorted, int32(number))
 		}
 	}
-	slices.SortFunc(o.rows, compare)
-	for i, row := range o.rows {
-		ranks[row] = int64(i)
-		if i > 0 && compare(o.rows[i-1], row) == 0 {
-			ranks[row] = ranks[o.rows[i-1]]
+	slices.SortFunc(o.sorted, compare)
+	byNumber := vector.Resize(&o.byNumber, len(codes))
+	for i, number := range o.sorted {
+		byNumber[number] = int64(i)
+		if i > 0 && compare(o.sorted[i-1], number) == 0 {
+			byNumber[number] = byNumber[o.sorted[i-1]]
 		}
+	}
+	for row, number := range o.numbers {
+		ranks[row] = byNumber[number]
 	}
 }
 
@@ -71,13 +84,15 @@ func (o *rowOrder) compare(a, b int32) int {
 	return 0
 }
 
+// fewRows covers nearly all runs. Inserting so many beats the calls of a general sort.
+const fewRows = 96
+
 // sort puts some rows in order, and leaves peers as they are.
 func (o *rowOrder) sort(rows []int32) {
-	const few = 96 // as nearly all runs are, for which inserting beats the calls of a general sort
 	if len(o.ranks) == 0 {
 		return
 	}
-	if len(rows) > few {
+	if len(rows) > fewRows {
 		slices.SortStableFunc(rows, o.compare)
 		return
 	}
@@ -88,5 +103,47 @@ func (o *rowOrder) sort(rows []int32) {
 			rows[i] = rows[i-1]
 		}
 		rows[i] = row
+	}
+}
+
+// sortAll returns all of so many rows in order, with peers as they were. It sorts by one key after another, from the
+// last, and by a byte of the ranks at a time.
+func (o *rowOrder) sortAll(count int) []int32 {
+	rows, spare := make([]int32, count), make([]int32, count)
+	for row := range rows {
+		rows[row] = int32(row)
+	}
+	if count <= fewRows {
+		o.sort(rows)
+		return rows
+	}
+	for _, ranks := range slices.Backward(o.ranks) {
+		least, differing := slices.Min(ranks), uint64(0)
+		for _, rank := range ranks {
+			differing |= uint64(rank - least)
+		}
+		for shift := 0; differing>>shift != 0; shift += 8 {
+			if uint8(differing>>shift) != 0 {
+				sortByByte(spare, rows, ranks, least, shift)
+				rows, spare = spare, rows
+			}
+		}
+	}
+	return rows
+}
+
+func sortByByte(dst, rows []int32, ranks []int64, least int64, shift int) {
+	var next [256]int32
+	for _, rank := range ranks {
+		next[uint8(uint64(rank-least)>>shift)]++
+	}
+	start := int32(0)
+	for digit, count := range next {
+		next[digit], start = start, start+count
+	}
+	for _, row := range rows {
+		digit := uint8(uint64(ranks[row]-least) >> shift)
+		dst[next[digit]] = row
+		next[digit]++
 	}
 }

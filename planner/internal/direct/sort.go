@@ -68,18 +68,34 @@ func (x Executor) limit(input plan.Node, offset, limit int64, next Sink) error {
 
 // firstRows returns at least the first wanted rows of a sort's input, in order. Each has its keys, then its columns.
 func (x Executor) firstRows(sort *plan.Sort, wanted int) (rows [][]sqltype.Value, err error) {
-	columns := sort.Input.Columns()
-	var exprs []*plan.Expr
-	for _, key := range sort.Keys {
-		exprs = append(exprs, key.Expr)
+	input, exprs := sort.Input, plan.DefinedAs(plan.PassThrough(sort.Columns()))
+	for i, key := range sort.Keys {
+		exprs = slices.Insert(exprs, i, key.Expr)
 	}
-	exprs = append(exprs, plan.DefinedAs(plan.PassThrough(columns))...)
+	isVolatile := func(e *plan.Expr) bool { return e.Has(plan.IsVolatile) }
+	if project, ok := input.(*plan.Project); ok && !slices.ContainsFunc(plan.Exprs(project), isVolatile) {
+		input = project.Input
+		for i, e := range exprs {
+			exprs[i] = plan.Inlining(project.Definitions).Expr(e)
+		}
+	}
 	var rankings []*ranking
-	err = x.Stream(sort.Input, x.projecting(exprs, columns, Consumer{Concurrent: true, NewSink: func() Sink {
+	columns := input.Columns()
+	err = x.Stream(input, Consumer{Concurrent: true, NewSink: func() Sink {
 		r := &ranking{keys: sort.Keys, types: plan.TypesOf(exprs), wanted: wanted}
 		rankings = append(rankings, r)
-		return r.add
-	}}))
+		add := x.projecting(exprs, columns, Consumer{Concurrent: true, NewSink: func() Sink { return r.add }}).NewSink()
+		if isVolatile(exprs[0]) {
+			return add
+		}
+		first := x.Vectorize(exprs[0], columns)
+		return func(in *vector.Batch) error {
+			if in = r.contenders(in, first); in.Len == 0 {
+				return nil
+			}
+			return add(in)
+		}
+	}})
 	for _, r := range rankings {
 		rows = append(rows, r.kept...)
 	}
@@ -94,7 +110,7 @@ func (x Executor) firstRows(sort *plan.Sort, wanted int) (rows [][]sqltype.Value
 }
 
 // A ranking keeps one goroutine's first rows. Now and then it sorts them and keeps the wanted ones, and the last of
-// those is a cutoff that most later rows fail on their first key alone.
+// those is a cutoff that most later rows fail on their first key alone. Nothing more is computed for those rows.
 type ranking struct {
 	keys   []plan.SortKey
 	types  []*sqltype.Type
@@ -102,18 +118,43 @@ type ranking struct {
 	kept   [][]sqltype.Value
 	cutoff []sqltype.Value
 	row    []sqltype.Value
+
+	rows    []int32
+	buffers [][]int64
+	picked  vector.Batch
+}
+
+// contenders returns the rows of a batch whose first key may come before the cutoff.
+func (r *ranking) contenders(in *vector.Batch, key *eval.Vectorized) *vector.Batch {
+	if r.cutoff == nil {
+		return in
+	}
+	first, err := key.Eval(in)
+	if err != nil {
+		return in // and fails again
+	}
+	least, most := r.bounds(&first)
+	isFloat := r.types[0].Kind == sqltype.FloatKind && first.Dictionary == nil
+	r.rows = r.rows[:0]
+	for at, code := range first.Codes {
+		order := code
+		if isFloat {
+			order = orderedFloat(code)
+		}
+		if order >= least && order <= most || code == vector.Null {
+			r.rows = append(r.rows, int32(at))
+		}
+	}
+	r.picked.Len, r.picked.Columns = len(r.rows), r.picked.Columns[:0]
+	for at := range vector.Resize(&r.buffers, len(in.Columns)) {
+		r.picked.Columns = append(r.picked.Columns, in.Columns[at].Pick(&r.buffers[at], r.rows))
+	}
+	return &r.picked
 }
 
 func (r *ranking) add(in *vector.Batch) error {
-	first, keys := &in.Columns[0], vector.Resize(&r.row, len(r.keys))
-	least, most := r.bounds(first)
-	for at, code := range first.Codes {
-		if r.types[0].Kind == sqltype.FloatKind && first.Dictionary == nil && code != vector.Null {
-			code = orderedFloat(code)
-		}
-		if (code < least || code > most) && code != vector.Null {
-			continue
-		}
+	keys := vector.Resize(&r.row, len(r.keys))
+	for at := range in.Len {
 		for i := range keys {
 			keys[i] = in.Columns[i].Value(r.types[i], at)
 		}
@@ -131,7 +172,6 @@ func (r *ranking) add(in *vector.Batch) error {
 		if len(r.kept) >= 2*r.wanted+32 {
 			slices.SortFunc(r.kept, func(a, b []sqltype.Value) int { return eval.Order(r.keys, a, b) })
 			r.kept, r.cutoff = r.kept[:r.wanted], r.kept[r.wanted-1]
-			least, most = r.bounds(first)
 		}
 	}
 	return nil
@@ -140,10 +180,14 @@ func (r *ranking) add(in *vector.Batch) error {
 // bounds covers the codes of the first key, as orderedFloat has them for floats, that may come before the cutoff.
 func (r *ranking) bounds(first *vector.Vector) (least, most int64) {
 	least, most = -vector.Null-1, vector.Null
-	if r.cutoff == nil || first.Dictionary != nil {
+	if r.cutoff[0] == nil || first.Dictionary != nil && !first.Dictionary.Sorted {
 		return least, most
 	}
 	code, scale := vector.Encode(r.cutoff[0])
+	if first.Dictionary != nil { // the code of the first value that is not below the cutoff
+		at, _ := slices.BinarySearchFunc(first.Dictionary.Values, r.cutoff[0], sqltype.Compare)
+		code = int64(at)
+	}
 	if code >= vector.Unknown || scale != first.Scale {
 		return least, most
 	}

@@ -13,6 +13,9 @@ import (
 // batch in which an operand has a dictionary.
 type kernel func(dst []int64, args []vector.Vector) (scale int, done bool)
 
+// HasKernel reports whether an expression's top node can be computed for a batch without making its values.
+func HasKernel(e *plan.Expr) bool { return e.Relabels() || kernelOf(e) != nil }
+
 // kernelOf returns nil for a node that has none.
 func kernelOf(e *plan.Expr) vector.Kernel {
 	switch {

@@ -245,7 +245,7 @@ func (c compiler) tabulate(e *plan.Expr, column *plan.Column, d *vector.Dictiona
 // lacksKernel reports whether some node of an expression has no kernel.
 func lacksKernel(e *plan.Expr) bool {
 	return e.Has(func(part *plan.Expr) bool {
-		return part.Op != plan.Const && part.Op != plan.Ref && !part.Relabels() && kernelOf(part) == nil
+		return part.Op != plan.Const && part.Op != plan.Ref && !HasKernel(part)
 	})
 }
 
@@ -298,7 +298,7 @@ func (c compiler) operands(e *plan.Expr) func(*vector.Batch) []vector.Vector {
 	}
 }
 
-func isCostly(e *plan.Expr) bool { return e.Op == plan.Call && !e.Relabels() && kernelOf(e) == nil }
+func isCostly(e *plan.Expr) bool { return e.Op == plan.Call && !HasKernel(e) }
 
 // advance takes the i-th operand of a lazy node. It updates the rows that are undecided, and those that reach the next.
 func advance(op plan.Op, i int, codes []int64, open, reached []bool) {

@@ -6,6 +6,7 @@ import (
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/eval"
 	"ridewire/planner/internal/grain"
 	"ridewire/planner/internal/plan"
 )
@@ -20,6 +21,9 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 		return aggregate
 	}
 	if g.hasMoreGroupsThan(manyGroups, aggregate) {
+		if labelled := p.byLabelParts(aggregate, g); labelled != nil {
+			return labelled
+		}
 		if merged := p.inParts(aggregate, g); merged != nil {
 			return merged
 		}
@@ -44,11 +48,24 @@ func (p *Planner) aggregate(aggregate *plan.Aggregate) plan.Node {
 		return &plan.Project{Input: input, Definitions: slices.Concat(aggregate.Keys, results)}
 	}
 	combined := *aggregate
-	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, true)
+	combined.Calls, combined.Input = r.calls, g.apply(aggregate.Input, !g.wantsWholeGroups(aggregate))
 	// The columns keep their order, since rows computed while planning are read by position.
 	definitions := plan.PassThrough(aggregate.Columns())
 	copy(definitions[len(aggregate.Keys):], results)
 	return &plan.Project{Input: &combined, Definitions: definitions}
+}
+
+// wantsWholeGroups reports whether an aggregate builds a text from several keys. That costs far more for each part of
+// a group than merging the parts does.
+func (g *grouping) wantsWholeGroups(aggregate *plan.Aggregate) bool {
+	buildsText := func(e *plan.Expr) bool {
+		return e.Op == plan.Call && e.Type.Kind == sqltype.TextKind && !eval.HasKernel(e) && e.SoleColumn() == nil
+	}
+	isRepresented := func(t *groupedTable) bool {
+		return slices.ContainsFunc(t.representatives, func(r *scan.Representatives) bool { return r != nil })
+	}
+	return !g.planner.Spill && !slices.ContainsFunc(g.tables, isRepresented) &&
+		slices.ContainsFunc(aggregate.Keys, func(key plan.Definition) bool { return key.Expr.Has(buildsText) })
 }
 
 // hasMoreGroupsThan reports whether so many groups would be handed on to be aggregated again.

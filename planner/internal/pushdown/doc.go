@@ -11,6 +11,7 @@
 //	filter.go           conditions become disjoint boxes of codes
 //	runs.go             trips and journeys are read whole where a window or an aggregate stays within one
 //	aggregate.go        a table under an aggregate is read already grouped, by the keys that the query looks at
+//	labels.go           a key that joins texts together gives way to its parts
 //	representatives.go  values of a key that the query cannot tell apart are grouped as one
 //	top.go, having.go   a limit, or a bound on an extreme, lets the index leave out groups
 //

@@ -38,7 +38,7 @@ func (p *Planner) fewValues(read *plan.Read, conditions []*plan.Expr, column *pl
 	if rows == nil {
 		return nil, false
 	}
-	return p.distinctValues(plan.NewRef(rows.Output[0]), rows)
+	return distinctValues(rows.Table.Column(0), column.Type)
 }
 
 // An origin is the filtered read that a column comes from.

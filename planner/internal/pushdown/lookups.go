@@ -56,7 +56,27 @@ func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan
 			values[column] = probes[key]
 		}
 	}
-	return attach(join, host, values, append([]*plan.Expr{isNotNull(partner)}, rest...))
+	conditions := []*plan.Expr{isNotNull(partner)}
+	if join.Kind == plan.Inner && plan.ReadsIndex(host) {
+		conditions = append(amongKeys(table, keyFields, probes), conditions...)
+	}
+	return attach(join, host, values, append(conditions, rest...))
+}
+
+// mostListedKeys bounds the rows of a table whose keys are listed for the index.
+const mostListedKeys = 20_000
+
+// amongKeys returns conditions that having a partner implies, and that the index can test where it cannot test that: for
+// a key of several columns, or of one that has too many values to try.
+func amongKeys(table *small.Table, fields []int, probes []*plan.Expr) (conditions []*plan.Expr) {
+	for i, probe := range probes {
+		if probe.Op == plan.Ref && table.Len <= mostListedKeys && (len(probes) > 1 || probe.Type == sqltype.Int8 || probe.Type == sqltype.Timestamp) {
+			if values, ok := distinctValues(table.Column(fields[i]), probe.Type); ok {
+				conditions = append(conditions, plan.NewAnyOf(plan.Equal, probe, values))
+			}
+		}
+	}
+	return conditions
 }
 
 // readsStore reports whether a tree reads one of the store's tables or computed rows, and not just the system's or a

@@ -102,7 +102,14 @@ func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool
 	}
 	switch n := (*node).(type) {
 	case *plan.Rows:
-		return p.distinctValues(e, n)
+		if n.Table.Len == 0 {
+			return nil, true
+		}
+		all, err := p.Vectorize(e, n.Output).Eval(n.Table.Batch(n.Table.Fields()))
+		if err != nil {
+			return nil, false
+		}
+		return distinctValues(all, e.Type)
 	case *plan.Join:
 		join := *n
 		*node = &join
@@ -115,23 +122,16 @@ func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool
 	return p.keysOf(e, *node)
 }
 
-func (p *Planner) distinctValues(e *plan.Expr, rows *plan.Rows) ([]sqltype.Value, bool) {
-	if rows.Table.Len == 0 {
-		return nil, true
-	}
-	all, err := p.Vectorize(e, rows.Output).Eval(rows.Table.Batch(rows.Table.Fields()))
-	if err != nil {
-		return nil, false
-	}
-	var values []sqltype.Value
+// distinctValues returns a vector's values in order, but for NULL, and whether they are fit to be searched.
+func distinctValues(all vector.Vector, of *sqltype.Type) (values []sqltype.Value, fit bool) {
 	for _, code := range slices.Compact(slices.Sorted(slices.Values(all.Codes))) {
 		if code != vector.Null {
-			values = append(values, all.Decode(e.Type, code))
+			values = append(values, all.Decode(of, code))
 		}
 	}
 	slices.SortFunc(values, sqltype.Compare)
 	values = slices.CompactFunc(values, func(a, b sqltype.Value) bool { return sqltype.Compare(a, b) == 0 })
-	return values, len(values) <= maxUnhashed || e.Type.Kind == sqltype.IntKind || e.Type.Kind == sqltype.TextKind
+	return values, len(values) <= maxUnhashed || of.Kind == sqltype.IntKind || of.Kind == sqltype.TextKind
 }
 
 // isSmall guesses whether a node has few enough rows to be worth computing while planning.

@@ -65,7 +65,7 @@ func (p *Planner) narrowToTop(node plan.Node, key plan.SortKey, count int64) pla
 // upToRank narrows a plain scan to the values of a column that its first rows have, found from a histogram.
 func (p *Planner) upToRank(plain *plan.Scan, column scan.Column, descending bool, count int64) []scan.Box {
 	where := plain.Query.Where
-	if column.Nullable() || column == scan.TripNo || column == scan.Passengers { // whose histograms cost as much as the rows
+	if column.Nullable() || column == scan.TripNo { // whose histogram costs as much as the rows
 		return where
 	}
 	key := keyFor(column, grain.Grain{Seconds: hour, Dated: true})
