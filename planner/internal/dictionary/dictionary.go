@@ -2,6 +2,9 @@
 package dictionary
 
 import (
+	"slices"
+	"sync"
+
 	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
@@ -11,10 +14,15 @@ import (
 // Coding says what the codes of one column stand for. Greater codes stand for greater values. In its zero value,
 // each code is its own.
 type Coding struct {
-	texts    *vector.Dictionary
+	texts    *textList
 	micros   int64 // in a unit of a time
 	isSpan   bool
 	nullable bool
+}
+
+type textList struct {
+	vector.Dictionary
+	codes func() map[string]int32
 }
 
 // Of returns the coding of a column as values of a type. The hour and the time of day can be read as timestamps,
@@ -48,10 +56,24 @@ func (c Coding) Value(code int64) sqltype.Value {
 	}
 }
 
+// Search returns the codes of the values that equal one, from first up to end. If there are none, both are where those
+// would be. It is for a coding of texts.
+func (c Coding) Search(text string) (first, end int64) {
+	if code, found := c.texts.codes()[text]; found {
+		return int64(code), int64(code) + 1
+	}
+	code, _ := slices.BinarySearchFunc(c.texts.Values, sqltype.Value(text), sqltype.Compare)
+	return int64(code), int64(code)
+}
+
 // Vector returns some codes as a vector, which may use the buffer.
 func (c Coding) Vector(codes []int64, buffer *[]int64) vector.Vector {
+	var dictionary *vector.Dictionary
+	if c.texts != nil {
+		dictionary = &c.texts.Dictionary
+	}
 	if !c.nullable && c.micros == 0 {
-		return vector.Vector{Codes: codes, Dictionary: c.texts}
+		return vector.Vector{Codes: codes, Dictionary: dictionary}
 	}
 	converted, unit := vector.Resize(buffer, len(codes)), max(c.micros, 1)
 	for i, code := range codes {
@@ -62,7 +84,7 @@ func (c Coding) Vector(codes []int64, buffer *[]int64) vector.Vector {
 			converted[i] = vector.Null
 		}
 	}
-	return vector.Vector{Codes: converted, Dictionary: c.texts}
+	return vector.Vector{Codes: converted, Dictionary: dictionary}
 }
 
 // Codes returns a range that holds every code of a table's column but Null, and only codes that can be decoded.
@@ -81,13 +103,13 @@ func Codes(snapshot *index.Snapshot, table scan.Table, column scan.Column) scan.
 type textsKey uint16
 
 // texts returns one dictionary for all the columns of a coding, so that their codes can be compared.
-func texts(snapshot *index.Snapshot, column scan.Column) *vector.Dictionary {
+func texts(snapshot *index.Snapshot, column scan.Column) *textList {
 	key := textsKey(column.Coding())
 	if column.Coding() == scan.AttributeValue {
 		key |= textsKey(column.AttributeNumber()) << 8
 	}
 	return snapshot.Memo(key, func() any {
-		d, network := &vector.Dictionary{Lasting: true, Sorted: true}, snapshot.Network()
+		d, network := &textList{Dictionary: vector.Dictionary{Lasting: true, Sorted: true}}, snapshot.Network()
 		var all []string
 		switch column.Coding() {
 		case scan.StopID:
@@ -114,6 +136,13 @@ func texts(snapshot *index.Snapshot, column scan.Column) *vector.Dictionary {
 		for _, text := range all {
 			d.Values = append(d.Values, text)
 		}
+		d.codes = sync.OnceValue(func() map[string]int32 {
+			codes := make(map[string]int32, len(all))
+			for code, text := range all {
+				codes[text] = int32(code)
+			}
+			return codes
+		})
 		return d
-	}).(*vector.Dictionary)
+	}).(*textList)
 }

@@ -1,6 +1,8 @@
 package pushdown
 
 import (
+	"slices"
+
 	"ridewire/index"
 	"ridewire/internal/scan"
 	"ridewire/internal/sql/sqltype"
@@ -39,13 +41,14 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 		if p.computed {
 			node = rewrite.PlaceFilters(node)
 		}
-		if !isSimple(node) {
+		sole := soleRead(node)
+		if sole == nil {
 			node = p.normalized(p.computeRepeats(node))
 			node = p.normalized(p.subqueriesInRuns(p.withoutJoins(node, p.oneScan)))
 			node = p.normalized(p.withoutJoins(node, p.lookUp))
 			node = p.normalized(p.passSets(node))
 		}
-		if plan.AnyNode(node, readsLegs) {
+		if sole == nil && plan.AnyNode(node, readsLegs) || sole != nil && readsLegs(sole) {
 			node = p.normalized(p.withDifferences(node))
 		}
 	}
@@ -96,27 +99,25 @@ func (p *Planner) withoutJoins(node plan.Node, rule func(join *plan.Join, host p
 	return replaced
 }
 
-// isSimple spots, cheaply, the usual short query: one table, and no subquery.
-func isSimple(node plan.Node) bool {
+// soleRead spots, cheaply, the usual short query: one table, and no subquery. It returns nil for any other.
+func soleRead(node plan.Node) *plan.Read {
 	switch n := node.(type) {
 	case *plan.Read:
-		return true
+		return n
 	case *plan.Aggregate:
-		return isSimple(n.Input)
+		return soleRead(n.Input)
 	case *plan.Sort:
-		return isSimple(n.Input)
+		return soleRead(n.Input)
 	case *plan.Filter:
-		return !n.Condition.Has(plan.IsSubquery) && isSimple(n.Input)
-	case *plan.Project:
-		for _, definition := range n.Definitions {
-			if definition.Expr.Has(plan.IsSubquery) {
-				return false
-			}
+		if !n.Condition.Has(plan.IsSubquery) {
+			return soleRead(n.Input)
 		}
-		return isSimple(n.Input)
-	default:
-		return false
+	case *plan.Project:
+		if !slices.ContainsFunc(n.Definitions, func(d plan.Definition) bool { return d.Expr.Has(plan.IsSubquery) }) {
+			return soleRead(n.Input)
+		}
 	}
+	return nil
 }
 
 // scans turns reads into scans, and on the way up lets each absorb the filter, aggregate and limit above it.

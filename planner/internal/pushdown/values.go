@@ -117,21 +117,7 @@ func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan
 	if !ok {
 		return scan.Condition{}, false
 	}
-	codes, decode := t.codes(source), dictionary.Of(t.Snapshot, source, c.column.Type).Value
-	evaluate, row := t.Compile(operand, []*plan.Column{c.column}), []sqltype.Value{nil}
-	firstAbove := func(from int64, constant sqltype.Value, order int) int64 {
-		return from + int64(sort.Search(int(codes.Last-from+1), func(i int) bool {
-			row[0] = decode(from + int64(i))
-			value, err := evaluate(row)
-			ok = ok && err == nil
-			return err == nil && sqltype.Compare(value, constant) > order
-		}))
-	}
-	if operand.Op == plan.Ref && source.Coding() == scan.Number { // a code is its own value
-		firstAbove = func(from int64, constant sqltype.Value, order int) int64 {
-			return max(from, min(constant.(int64), codes.Last+1-int64(order+1))+int64(order+1))
-		}
-	}
+	codes := t.codes(source)
 	var ranges scan.Set
 	hasNull := false
 	for _, constant := range constants {
@@ -139,8 +125,10 @@ func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan
 			hasNull = true
 			continue
 		}
-		equal := firstAbove(codes.First, constant, -1)
-		greater := firstAbove(equal, constant, 0)
+		equal, greater, found := t.search(operand, tableColumn{c.column, source}, codes, constant)
+		if !found {
+			return scan.Condition{}, false
+		}
 		for order, r := range [...]scan.Range{{First: codes.First, Last: equal - 1}, {First: equal, Last: greater - 1}, {First: greater, Last: codes.Last}} {
 			if r.First <= r.Last && comparison.Holds(order-1) {
 				ranges = append(ranges, r)
@@ -157,7 +145,34 @@ func (t tableFilter) searchValues(e *plan.Expr, truth bool, c tableColumn) (scan
 	default:
 		ranges = ranges.Complement().Intersect(t.domain(source))
 	}
-	return scan.Condition{Column: source, In: ranges}, ok
+	return scan.Condition{Column: source, In: ranges}, true
+}
+
+// search returns, within a range, the first code at which something that rises with a column reaches a constant, and
+// the first at which it exceeds it. It fails if computing that does.
+func (t tableFilter) search(rising *plan.Expr, c tableColumn, codes scan.Range, constant sqltype.Value) (equal, greater int64, ok bool) {
+	coding, within := dictionary.Of(t.Snapshot, c.source, c.column.Type), func(code int64) int64 { return max(codes.First, min(code, codes.Last+1)) }
+	switch kind := c.source.Coding(); {
+	case rising.Op != plan.Ref:
+	case kind.IsText():
+		equal, greater = coding.Search(constant.(string))
+		return within(equal), within(greater), true
+	case kind == scan.Number || kind == scan.Days: // a code is its own value
+		return within(constant.(int64)), within(min(constant.(int64), codes.Last) + 1), true
+	}
+	evaluate, row := t.Compile(rising, []*plan.Column{c.column}), []sqltype.Value{nil}
+	failed := false
+	firstAbove := func(from int64, order int) int64 {
+		return from + int64(sort.Search(int(codes.Last-from+1), func(i int) bool {
+			row[0] = coding.Value(from + int64(i))
+			value, err := evaluate(row)
+			failed = failed || err != nil
+			return err == nil && sqltype.Compare(value, constant) > order
+		}))
+	}
+	equal = firstAbove(codes.First, -1)
+	greater = firstAbove(equal, 0)
+	return equal, greater, !failed
 }
 
 // comparedWithConstants reads an expression as "operand comparison ANY (constants)".

@@ -4,6 +4,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"runtime"
 	"syscall"
 	"unsafe"
 
@@ -23,7 +24,11 @@ func Quick(conn net.Conn) net.Conn {
 	if err != nil {
 		return conn
 	}
-	return &quickConn{tcp, newTransfer(unix.SYS_READ, "read", raw.Read), newTransfer(unix.SYS_WRITE, "write", raw.Write)}
+	whenReadable := raw.Read
+	if runtime.GOMAXPROCS(0) > 1 { // or else the client may need the only core
+		whenReadable = new(lingering).reading(raw.Read)
+	}
+	return &quickConn{tcp, newTransfer(unix.SYS_READ, "read", whenReadable), newTransfer(unix.SYS_WRITE, "write", raw.Write)}
 }
 
 type quickConn struct {
