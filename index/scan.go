@@ -22,11 +22,11 @@ func (s *Snapshot) ScanEach(ctx context.Context, query *scan.Query, stats *scan.
 		return errClosed
 	}
 	w := idleWork.Get().(*work)
-	w.divide(s, query)
 	if stats == nil {
 		stats = &w.unwanted
 	}
-	w.narrowToTop(query, stats)
+	query = s.narrowedToTop(ctx, query, narrowedShare, stats)
+	w.divide(s, query)
 	collector := collect.New(query, newEmit)
 	defer collector.Close()
 	for i := 0; i < len(w.shares) && !collector.Stopped(); i++ {
@@ -46,10 +46,11 @@ func (s *Snapshot) ScanEach(ctx context.Context, query *scan.Query, stats *scan.
 func (s *Snapshot) Explain(query *scan.Query) []scan.Operation {
 	var w work
 	var operations []scan.Operation
-	w.divide(s, query)
-	if w.narrowToTop(query, &w.unwanted); w.unwanted[scan.RollUpRead].Load() > 0 {
+	narrowed := s.narrowedToTop(context.Background(), query, narrowedShare, &w.unwanted)
+	if narrowed != query {
 		operations = append(operations, scan.RollUpRead)
 	}
+	w.divide(s, narrowed)
 	for _, share := range w.shares {
 		operations = append(operations, share.Explain(&share.query)...)
 	}

@@ -11,6 +11,14 @@ import (
 // A nil Mapping says that the codes are the same.
 type Mapping []int32
 
+// Global returns the snapshot's code for one of the segment's.
+func (m Mapping) Global(code int) int64 {
+	if m == nil {
+		return int64(code)
+	}
+	return int64(m[code])
+}
+
 // Codes translates between one segment's codes and the snapshot's.
 type Codes struct {
 	Stops, Routes, Lines, GTFSTrips Mapping

@@ -88,3 +88,14 @@ func (s *Segment) Explain(query *scan.Query) (operations []scan.Operation) {
 	}
 	return operations
 }
+
+// ReadTrips calls read with the segment's trips, and returns any damage that it meets.
+func (s *Segment) ReadTrips(read func(*trips.Index)) error {
+	return s.guard(func() error {
+		x, err := s.trips()
+		if err == nil {
+			read(x)
+		}
+		return err
+	})
+}

@@ -128,12 +128,6 @@ func BenchmarkPaperTTCTR(b *testing.B) {
 	}
 }
 
-func topPairs(box ...scan.Condition) *scan.Query {
-	q := sumBy(scan.ODCounts, box, scan.Stop, scan.AlightingStop)
-	q.Top = &scan.Top{N: 20}
-	return q
-}
-
 func rowsOf(table scan.Table, box scan.Box, columns ...scan.Column) *scan.Query {
 	t := scantest.Table{Table: table, Columns: append(columns, scan.ServiceDate, scan.Stop, scan.AlightingStop, scan.Line, scan.JourneyNo, scan.DepartureTime)}
 	q := t.Everything()
@@ -146,11 +140,6 @@ var reportQueries = []benchmark{
 	{"origins", func(e example) *scan.Query { return sumBy(scan.ODCounts, scan.Box{e.to}, scan.Stop) }},
 	{"stopByHour", func(e example) *scan.Query { return sumBy(scan.ODCounts, scan.Box{e.from, e.week}, scan.DepartureHour) }},
 	{"routesInWeek", func(e example) *scan.Query { return sumBy(scan.ODCounts, scan.Box{e.week}, scan.Route) }},
-	{"topPairs", func(example) *scan.Query { return topPairs() }},
-	{"topPairsInWeek", func(e example) *scan.Query { return topPairs(e.week) }},
-	{"topPairsOnDay", func(e example) *scan.Query { return topPairs(e.day) }},
-	{"topPairsOfRoute", func(e example) *scan.Query { return topPairs(e.route) }},
-	{"topPairsInHour", func(example) *scan.Query { return topPairs(is(scan.DepartureHour, 8)) }},
 	{"lineMatrix", func(example) *scan.Query { return sumBy(scan.ODCounts, nil, scan.Line, scan.AlightingLine) }},
 	{"routeMatrixInWeek", func(e example) *scan.Query {
 		return sumBy(scan.ODCounts, scan.Box{e.week}, scan.Route, scan.AlightingRoute)

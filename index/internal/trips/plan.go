@@ -216,10 +216,6 @@ func (q *request) planWholeTrips() []access {
 // Explain returns the operations that Scan would use for a query.
 func (x *Index) Explain(query *scan.Query) []scan.Operation {
 	var operations []scan.Operation
-	var stats scan.Stats
-	if query = x.narrowed(query, &stats); stats[scan.RollUpRead].Load() > 0 {
-		operations = append(operations, scan.RollUpRead)
-	}
 	for _, box := range query.Where {
 		if q := x.newRequest(new(scratch), query, box); q != nil {
 			operations = append(operations, q.plannedOperations()...)

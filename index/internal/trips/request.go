@@ -31,7 +31,9 @@ type request struct {
 	residual []test
 	// read is the columns whose values are needed, and restricted those with a condition.
 	read, restricted scan.Columns
-	countsRows       bool // of od_counts or transfer_counts
+	// fixed is the columns of either end that the box gives one value, which then need not be read.
+	fixed      scan.Columns
+	countsRows bool // of od_counts or transfer_counts
 	// needsRows says that links must be merged into table rows for more than counting those.
 	needsRows bool
 
@@ -72,7 +74,12 @@ func (x *Index) newRequest(s *scratch, query *scan.Query, box scan.Box) *request
 }
 
 func (q *request) noteOutputs() {
-	q.read |= q.query.KeyColumns()
+	for _, condition := range q.box {
+		if only := condition.In[0]; len(condition.In) == 1 && only.First == only.Last && (boardingColumns | alightingColumns).Has(condition.Column) {
+			q.fixed |= 1 << condition.Column
+		}
+	}
+	q.read |= q.query.KeyColumns() &^ q.fixed
 	for _, measure := range q.query.Measures {
 		switch {
 		case measure.Function == scan.Count:

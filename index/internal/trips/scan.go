@@ -19,7 +19,6 @@ type Sink = interface{ Add(*scan.Batch) bool }
 func (x *Index) Scan(ctx context.Context, query *scan.Query, stats *scan.Stats, newSink func() Sink) error {
 	s := idleScanners.Get().(*scanner)
 	s.ctx, s.newSink = ctx, newSink
-	query = x.narrowed(query, stats)
 	for i := 0; i < len(query.Where) && s.running(); i++ {
 		if q := x.newRequest(&s.scratch, query, query.Where[i]); q != nil {
 			s.answer(q)

@@ -120,6 +120,13 @@ func (w *worker) fillResult() {
 	ttctr.Resize(&w.columns, len(keys)+len(measures))
 	for i, key := range keys {
 		values := ttctr.Resize(&w.columns[i], w.Len)
+		if q.fixed.Has(key.Column) {
+			only, _ := q.box.Allowed(key.Column)
+			for k := range values {
+				values[k] = only[0].First
+			}
+			continue
+		}
 		fillColumn(values, key.Column, q.network, &w.Reader)
 		for k := 0; key.Bucket > 1 && k < len(values); k++ {
 			values[k] -= (values[k]%key.Bucket + key.Bucket) % key.Bucket
