@@ -56,6 +56,7 @@ func TestRealSQLStaysOnTheIndex(t *testing.T) {
 			UNION ALL SELECT to_route_id, -transfers FROM transfer_counts) t GROUP BY 1`, maxRows: 2 * routes},
 		"weeks":         {sql: `SELECT date_trunc('week', service_date), sum(boardings) FROM stop_boardings GROUP BY 1`, maxRows: days},
 		"months":        {sql: `SELECT date_trunc('month', departure_time), sum(boardings) FROM stop_boardings GROUP BY 1`, maxRows: days + 1},
+		"hours past 24": {sql: `SELECT floor(extract(epoch FROM departure_time - service_date) / 3600), sum(boardings) FROM stop_boardings GROUP BY 1`, maxRows: days * (hours + 2)},
 		"hours of day":  {sql: `SELECT extract(hour FROM departure_time), avg(load) FROM journey_load GROUP BY 1`, maxRows: hours},
 		"quarter hours": {sql: `SELECT date_bin('15 minutes', departure_time, '2000-01-01'), sum(boardings) FROM stop_boardings GROUP BY 1`, maxRows: (days + 1) * hours * 4},
 		"conditional sums": {sql: `SELECT route_id, sum(boardings) FILTER (WHERE departure_hour IN (7, 8)),
@@ -160,6 +161,9 @@ func TestExplainNamesWhatWasPushed(t *testing.T) {
 		},
 		`SELECT sum(boardings) FROM stop_boardings WHERE line_id = 'T1:0:1' AND stop_position BETWEEN 2 AND 5`: {
 			"stop_position IN (2 to 5)", "AcumM countRange",
+		},
+		`SELECT count(*) FROM trip_legs WHERE extract(hour FROM departure_time) BETWEEN 7 AND 9 AND alighting_stop_id = 'airport' AND leg_no = 2`: {
+			"extract('hour', departure_time) IN (7 to 9)", "CSA Ψ step",
 		},
 	} {
 		plan := strings.Join(s.must(t, "EXPLAIN "+sql), "\n")

@@ -190,6 +190,8 @@ func (g *generator) aggregate(s scope) column {
 			"CASE WHEN "+g.test(s)+" THEN # ELSE 0 END", "CASE WHEN "+g.test(s)+" THEN 1 END") + ")"
 	case n < 60:
 		c.sql = "count(" + value.sql + ")"
+	case n < 64:
+		c.sql = "count(DISTINCT (" + value.sql + ", " + g.value(s).sql + "))"
 	case n < 72:
 		c.sql = "count(DISTINCT " + value.sql + ")"
 	case value.domain == truth:

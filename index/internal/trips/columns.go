@@ -72,6 +72,17 @@ func fillTimes(dst []int64, n *network.Network, days []uint16, seconds []int32) 
 	}
 }
 
+// roundDown takes times to multiples of a bucket that divides a day. Dividing by a constant is a multiplication, and
+// so is dividing what is left of a day by the bucket: with 40 bits, its reciprocal errs by less than one in a day.
+func roundDown(times []int64, bucket int64) {
+	const day, beforeAll = 86400, 86400 << 32
+	reciprocal := (1<<40)/uint64(bucket) + 1
+	for i, time := range times {
+		ofDay := uint64(time+beforeAll) % day
+		times[i] = time - int64(ofDay) + int64(ofDay*reciprocal>>40)*bucket
+	}
+}
+
 func subtract(dst []int64, minuends, subtrahends []int32) {
 	for i, minuend := range minuends {
 		dst[i] = int64(minuend) - int64(subtrahends[i])

@@ -128,8 +128,8 @@ func (w *worker) fillResult() {
 			continue
 		}
 		fillColumn(values, key.Column, q.network, &w.Reader)
-		for k := 0; key.Bucket > 1 && k < len(values); k++ {
-			values[k] -= (values[k]%key.Bucket + key.Bucket) % key.Bucket
+		if key.Bucket > 1 {
+			roundDown(values, key.Bucket)
 		}
 	}
 	for i, measure := range measures {

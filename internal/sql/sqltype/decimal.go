@@ -2,6 +2,7 @@ package sqltype
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"math/big"
 	"math/bits"
@@ -54,10 +55,18 @@ var smallPowersOfTen = func() (powers [19]int64) {
 	return powers
 }()
 
-// PowerOfTen returns 10^n, for n of zero or more.
+var powersOfTen = func() (powers [64]*big.Int) {
+	powers[0] = big.NewInt(1)
+	for i := 1; i < len(powers); i++ {
+		powers[i] = new(big.Int).Mul(powers[i-1], big.NewInt(10))
+	}
+	return powers
+}()
+
+// PowerOfTen returns 10^n, for n of zero or more. The caller must not change it.
 func PowerOfTen(n int) *big.Int {
-	if n < len(smallPowersOfTen) {
-		return big.NewInt(smallPowersOfTen[n])
+	if n < len(powersOfTen) {
+		return powersOfTen[n]
 	}
 	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
 }
@@ -242,8 +251,8 @@ func DivisionScale(d, e Decimal) int {
 func (d Decimal) DivTo(e Decimal, scale int) Decimal {
 	shift := scale - d.Scale() + e.Scale()
 	if d.large == nil && e.large == nil && shift >= 0 && shift <= 2*maxSmallShift {
-		if quotient, fits := divideSmall(magnitude(d.small), magnitude(e.small), shift); fits {
-			return NewDecimal(quotient*int64(d.Sign()*e.Sign()), scale)
+		if high, low, fits := divideSmall(magnitude(d.small), magnitude(e.small), shift); fits {
+			return decimalOfWords(high, low, d.Sign()*e.Sign(), scale)
 		}
 	}
 	dividend, divisor := d.Unscaled(), e.Unscaled()
@@ -328,21 +337,31 @@ func multiplySmall(a, b int64) (product int64, fits bool) {
 }
 
 // divideSmall returns a * 10^shift / b, rounded, if 128 bits are enough on the way.
-func divideSmall(a, b uint64, shift int) (quotient int64, fits bool) {
+func divideSmall(a, b uint64, shift int) (high, low uint64, fits bool) {
 	first := max(shift-maxSmallShift, 0)
 	overflow, a := bits.Mul64(a, uint64(smallPowersOfTen[first]))
-	high, low := bits.Mul64(a, uint64(smallPowersOfTen[shift-first]))
-	if overflow != 0 || high >= b {
-		return 0, false
+	high, low = bits.Mul64(a, uint64(smallPowersOfTen[shift-first]))
+	low, rest := bits.Div64(high%b, low, b)
+	carry := uint64(0)
+	if 2*rest >= b {
+		low, carry = bits.Add64(low, 1, 0)
 	}
-	q, r := bits.Div64(high, low, b)
-	if q >= math.MaxInt64 {
-		return 0, false
+	return high/b + carry, low, overflow == 0
+}
+
+// decimalOfWords is NewDecimal for a magnitude of 128 bits.
+func decimalOfWords(high, low uint64, sign, scale int) Decimal {
+	if high == 0 && low <= math.MaxInt64 {
+		return NewDecimal(int64(low)*int64(sign), scale)
 	}
-	if 2*r >= b {
-		q++
+	var bytes [16]byte
+	binary.BigEndian.PutUint64(bytes[:], high)
+	binary.BigEndian.PutUint64(bytes[8:], low)
+	unscaled := new(big.Int).SetBytes(bytes[:])
+	if sign < 0 {
+		unscaled.Neg(unscaled)
 	}
-	return int64(q), true
+	return DecimalFromBig(unscaled, scale)
 }
 
 func roundedQuotient(a, b *big.Int) *big.Int {

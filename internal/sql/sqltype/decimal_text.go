@@ -3,6 +3,7 @@ package sqltype
 import (
 	"math"
 	"math/big"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -128,6 +129,14 @@ func (d Decimal) IntegerDigits() int {
 func (d Decimal) LeadingGroup() (weight, digit int) {
 	if d.IsZero() {
 		return 0, 0
+	}
+	if n := magnitude(d.small); d.isSmall() && n < 1e15 {
+		length := bits.Len64(n) * 1233 >> 12 // log10(2) is about 1233/4096
+		if n >= uint64(smallPowersOfTen[length]) {
+			length++
+		}
+		exponent := length - d.Scale() - 1
+		return exponent >> 2, int(n * uint64(smallPowersOfTen[exponent&3]) / uint64(smallPowersOfTen[length-1]))
 	}
 	var buffer [24]byte
 	digits := d.appendDigits(buffer[:0])

@@ -89,6 +89,10 @@ func (a *aggregation) count(call plan.AggregateCall) *total {
 	if !call.Distinct {
 		return a.total(countValues, call, sqltype.Int8)
 	}
+	if row := call.Args[0]; row.Op == plan.MakeList && row.Type.Kind != sqltype.ArrayKind {
+		// Rows differ as their fields do, and one counts even if its first field is NULL.
+		call.Args = append([]*plan.Expr{plan.NewConst(sqltype.Bool, true)}, row.Args...)
+	}
 	t := a.total(countDistinct, call, sqltype.Int8)
 	t.withinRuns = a.whole != nil && a.whole.WithinRuns(call.Args)
 	return t

@@ -1,7 +1,8 @@
 package direct
 
 import (
-	"math/big"
+	"encoding/binary"
+	"math/bits"
 
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/vector"
@@ -163,19 +164,38 @@ type numericParts struct {
 
 func partsOf(d sqltype.Decimal) (p numericParts) {
 	p.known = true
-	if !d.IsFinite() || d.Scale() > mostDecimals {
+	high, low, fits := magnitudeOf(d)
+	if !fits || d.Scale() > mostDecimals {
 		return p
 	}
-	rest, part, unit := new(big.Int).Set(d.Round(mostDecimals).Unscaled()), new(big.Int), big.NewInt(partUnit)
-	for i := 3; i > 0; i-- {
-		rest.QuoRem(rest, unit, part)
-		p.parts[i] = int32(part.Int64())
+	sign := int32(d.Sign())
+	for i := 3; i > 0; i-- { // each round takes off the decimals that belong to one part
+		digits := min(max(d.Scale()-(i-1)*partDecimals, 0), partDecimals)
+		if digits == 0 {
+			continue
+		}
+		unit, part := sqltype.PowerOfTen(digits).Uint64(), uint64(0)
+		low, part = bits.Div64(high%unit, low, unit)
+		high, p.parts[i] = high/unit, sign*int32(part*sqltype.PowerOfTen(partDecimals-digits).Uint64())
 	}
-	if rest.BitLen() > 31 {
+	if high != 0 || low > mostPart {
 		return numericParts{known: true}
 	}
-	p.parts[0], p.parts[4], p.fits = int32(rest.Int64()), int32(d.Scale()), true
+	p.parts[0], p.parts[4], p.fits = sign*int32(low), int32(d.Scale()), true
 	return p
+}
+
+// magnitudeOf returns a numeric's digits as an integer, if it is finite and they fit in 128 bits.
+func magnitudeOf(d sqltype.Decimal) (high, low uint64, fits bool) {
+	if n, isSmall := d.UnscaledInt64(); isSmall {
+		return 0, uint64(max(n, -n)), true
+	}
+	if !d.IsFinite() || d.Unscaled().BitLen() > 128 {
+		return 0, 0, false
+	}
+	var bytes [16]byte
+	d.Unscaled().FillBytes(bytes[:])
+	return binary.BigEndian.Uint64(bytes[:]), binary.BigEndian.Uint64(bytes[8:]), true
 }
 
 func (s *totalState) readNumerics(v vector.Vector) {

@@ -181,32 +181,3 @@ func extremeKernel(greatest bool) vector.Kernel {
 		return result, true
 	}
 }
-
-func compareKernel(comparison plan.Comparison, t *sqltype.Type) kernel {
-	if comparison == plan.NotDistinct {
-		return nil
-	}
-	// holds has a bit for less, equal and greater.
-	holds := vector.BoolCode(comparison.Holds(-1)) | vector.BoolCode(comparison.Holds(0))<<1 | vector.BoolCode(comparison.Holds(1))<<2
-	var aligner aligner
-	return func(dst []int64, args []vector.Vector) (int, bool) {
-		if d := args[0].Dictionary; d != args[1].Dictionary || d != nil && !d.Sorted {
-			return 0, false
-		}
-		left, right, _ := aligner.align(args)
-		left, right, isFloat := left[:len(dst)], right[:len(dst)], t.Kind == sqltype.FloatKind
-		for i, a := range left {
-			b := right[i]
-			if max(a, b) >= vector.Unknown {
-				dst[i] = strictly(a, b)
-				continue
-			}
-			order := vector.BoolCode(a >= b) + vector.BoolCode(a > b)
-			if isFloat {
-				order = vector.BoolCode(vector.Float(a) >= vector.Float(b)) + vector.BoolCode(vector.Float(a) > vector.Float(b))
-			}
-			dst[i] = holds >> (order & 3) & 1
-		}
-		return 0, true
-	}
-}

@@ -42,7 +42,8 @@ var edges = map[*sqltype.Type][][]sqltype.Value{
 		values(sqltype.NewDecimal(0, 0), sqltype.NewDecimal(-3, 0), sqltype.NewDecimal(1<<62-1, 0), sqltype.NewDecimal(1<<53+1, 0)),
 		values(sqltype.NewDecimal(0, 2), sqltype.NewDecimal(-300, 2), sqltype.NewDecimal(1, 2)),
 		values(sqltype.NewDecimal(1, 18), sqltype.NewDecimal(1<<61, 18)),
-		values(sqltype.DecimalNaN(), sqltype.DecimalInfinity(1), sqltype.NewDecimal(15, 1), sqltype.NewDecimal(150, 2)),
+		values(sqltype.DecimalNaN(), sqltype.DecimalInfinity(1), sqltype.NewDecimal(15, 1), sqltype.NewDecimal(150, 2),
+			sqltype.NewDecimal(-3001, 3), sqltype.NewDecimal(-2999, 3), sqltype.NewDecimal(-30, 1), sqltype.NewDecimal(1, 20)),
 	},
 }
 
@@ -64,7 +65,9 @@ func vectorOf(all []sqltype.Value) vector.Vector {
 		}
 	}
 	if len(scales) > 1 || slices.Contains(native.Codes, vector.Unknown) {
-		return boxes.Vector()
+		boxed := boxes.Vector()
+		boxed.Dictionary.Lasting = true
+		return boxed
 	}
 	return native
 }

@@ -55,6 +55,9 @@ func columnOf(table *catalog.Table, source scan.Column) catalog.Column {
 			return column
 		}
 	}
+	if source == scan.DepartureHour {
+		return catalog.Column{Name: "extract('hour', departure_time)", Type: sqltype.Int4, Index: source}
+	}
 	return catalog.Column{Name: "departure_time::time", Type: sqltype.Time, Index: source}
 }
 

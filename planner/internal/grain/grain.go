@@ -53,6 +53,9 @@ func grainOf(e *plan.Expr, column *plan.Column, wanted Grain) Grain {
 	if e.Query != nil && e.Uses([]*plan.Column{column}) {
 		return Exact
 	}
+	if isSinceMidnight(e) {
+		return grainOf(e.Args[0], column, wanted).And(grainOf(e.Args[1], column, Exact))
+	}
 	if operand, needed, ok := coarsens(e, wanted); ok {
 		return grainOf(operand, column, needed)
 	}
@@ -126,13 +129,19 @@ func isTime(t *sqltype.Type) bool {
 	return t == sqltype.Timestamp || t == sqltype.TimestampTZ || t == sqltype.Time
 }
 
+// isSinceMidnight recognizes a timestamp less a date, as in the time since the start of a service date. Its buckets are
+// those of the timestamp.
+func isSinceMidnight(e *plan.Expr) bool {
+	return e.IsCall("-", 2) && e.Args[1].Type == sqltype.Timestamp && e.Args[1].IsCast() && e.Args[1].Args[0].Type == sqltype.Date
+}
+
 // epochBucket recognizes extract(epoch FROM time) / seconds, under a floor.
 func epochBucket(e *plan.Expr) (operand *plan.Expr, needed Grain, ok bool) {
 	if !e.IsCall("/", 2) || e.Args[1].Value == nil {
 		return nil, Grain{}, false
 	}
 	epoch := e.Args[0]
-	if !epoch.IsCall("extract", 2) && !epoch.IsCall("date_part", 2) || epoch.Args[0].Value != "epoch" || !isTime(epoch.Args[1].Type) {
+	if !epoch.IsCall("extract", 2) && !epoch.IsCall("date_part", 2) || epoch.Args[0].Value != "epoch" || !isTime(epoch.Args[1].Type) && !isSinceMidnight(epoch.Args[1]) {
 		return nil, Grain{}, false
 	}
 	for _, seconds := range []int64{minute, 5 * minute, 10 * minute, 15 * minute, 20 * minute, 30 * minute, hour, 2 * hour, day} {

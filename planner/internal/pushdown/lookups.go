@@ -160,6 +160,9 @@ func (p *Planner) hasFewRows(node plan.Node) bool {
 				}
 			}
 		})
+		if read, conditions := asFilteredRead(n.Input); read != nil && groups > maxComputedRows {
+			return p.estimateRead(read, conditions) <= maxComputedRows
+		}
 		return groups <= maxComputedRows
 	}
 	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !p.hasFewRows(input) })

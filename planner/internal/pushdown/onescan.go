@@ -31,6 +31,9 @@ func (p *Planner) oneScan(join *plan.Join, host plan.Node, guest *plan.Node) pla
 		if pair.atSamePlace() {
 			return plan.Where(pair.samePlace(values), firstConditions...)
 		}
+		if p.keepsFewCalls(first, firstConditions) && p.keepsFewCalls(second, secondConditions) {
+			return nil
+		}
 		runs := p.fewRuns(first, firstConditions)
 		if runs == nil && join.Kind == plan.Inner {
 			runs = p.fewRuns(second, secondConditions)
@@ -216,6 +219,23 @@ func distanceBetween(from, to *plan.Expr) *plan.Expr {
 		}
 	}
 	return plan.NewOperator("-", plan.NewCast(to, sqltype.Int8), plan.NewCast(from, sqltype.Int8))
+}
+
+// keepsFewCalls reports whether conditions on the counts of a vehicle table leave so few of the rows in their runs that
+// joining those beats reading the runs whole. Counts are far from evenly spread, so the index counts the rows.
+func (p *Planner) keepsFewCalls(read *plan.Read, conditions []*plan.Expr) bool {
+	const fewShare = 32
+	onCounts := func(e *plan.Expr) bool {
+		at := slices.Index(read.Output, e.SoleColumn())
+		return at >= 0 && slices.Contains([]scan.Column{scan.Boardings, scan.Alightings, scan.Load}, sourceOf(read, at))
+	}
+	filtered := plan.Where(read, conditions...)
+	if p.Eager || !slices.ContainsFunc(conditions, onCounts) || !plan.SelfContained(filtered) || plan.AnyExpr(filtered, plan.IsVolatile) {
+		return false
+	}
+	count := plan.AggregateCall{Column: &plan.Column{Name: "count", Type: sqltype.Int8}, Func: plan.Overload(sqlfunc.Lookup("count"))}
+	counted := p.computeRows(&plan.Aggregate{Input: filtered, Calls: []plan.AggregateCall{count}}, 1)
+	return counted != nil && fewShare*counted.Table.Value(0, 0).(int64) < p.estimateRead(read, slices.DeleteFunc(slices.Clone(conditions), onCounts))
 }
 
 // fewRuns returns a condition, on what runs share, that keeps those with a row that meets some others. It is nil

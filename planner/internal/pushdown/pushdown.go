@@ -32,6 +32,8 @@ type Planner struct {
 	computed  bool // some subquery became a constant
 	reshaped  bool // so that the plan is no longer in normal form
 	ungrouped int  // scans of plain rows, which may have columns that only an absorbed filter used
+
+	uncomputable []plan.Node // so that each is tried once
 }
 
 // Plan rewrites a normalized plan. The result has no parameters, and reads the index only through Scan nodes.
@@ -60,8 +62,12 @@ func (p *Planner) Plan(node plan.Node) plan.Node {
 
 // computeRows returns a self-contained node's rows, or nil if they are too many or computing them fails.
 func (p *Planner) computeRows(node plan.Node, maxRows int) *plan.Rows {
+	if slices.Contains(p.uncomputable, node) {
+		return nil
+	}
 	rows, complete, err := p.Compute(node, maxRows)
 	if err != nil || !complete {
+		p.uncomputable = append(p.uncomputable, node)
 		return nil
 	}
 	return &plan.Rows{Table: rows, Output: node.Columns()}

@@ -95,7 +95,7 @@ const maxUnhashed = 64
 
 // valuesOf returns a superset of the values, but for NULL, that an expression has over a node's rows.
 func (p *Planner) valuesOf(e *plan.Expr, node *plan.Node) ([]sqltype.Value, bool) {
-	if _, computed := (*node).(*plan.Rows); !computed && isSmall(*node) && isSelective(*node) && plan.SelfContained(*node) {
+	if _, computed := (*node).(*plan.Rows); !computed && isSmall(*node) && isSelective(*node) && p.mayHaveFewRows(*node) && plan.SelfContained(*node) {
 		if rows := p.computeRows(*node, maxComputedRows); rows != nil {
 			*node = rows
 		}
@@ -153,6 +153,14 @@ func isSmall(node plan.Node) bool {
 		}
 	}
 	return !slices.ContainsFunc(plan.Inputs(node), func(input plan.Node) bool { return !isSmall(input) })
+}
+
+// mayHaveFewRows is hasFewRows, but takes a HAVING to leave few.
+func (p *Planner) mayHaveFewRows(node plan.Node) bool {
+	return p.hasFewRows(node) || plan.AnyNode(node, func(under plan.Node) bool {
+		_, isFilter := under.(*plan.Filter)
+		return isFilter && isTotals(under)
+	})
 }
 
 // isSelective reports whether a node may have fewer values than a whole table.

@@ -1,3 +1,5 @@
+SELECT floor(extract(epoch FROM arrival_time - service_date) / 900), floor(extract(epoch FROM departure_time - departure_time::date) / 3600), count(*) FROM trip_legs GROUP BY 1, 2
+SELECT leg_no, avg(ride / nullif(journey_no * 7.0, 21)), sum(-ride / 86400000), count(*) FILTER (WHERE ride > mean) FROM (SELECT leg_no, journey_no, route_id, extract(epoch FROM arrival_time - departure_time) AS ride FROM trip_legs) l JOIN (SELECT route_id, avg(extract(epoch FROM arrival_time - departure_time)) AS mean FROM trip_legs GROUP BY 1) m USING (route_id) GROUP BY 1
 SELECT route_type a, route_type b, count(*) FROM routes GROUP BY a, ROLLUP(b)
 SELECT route_type a, route_type b, route_type + 1, grouping(route_type), count(*) FROM routes GROUP BY CUBE(1, 2)
 SELECT departure_hour / 6 a, departure_hour / 6 b, sum(boardings) FROM stop_boardings GROUP BY GROUPING SETS ((a), (b), (a, b))
