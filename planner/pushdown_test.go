@@ -141,7 +141,9 @@ func TestALabelIsTakenApartOnlyIfItGivesBackItsParts(t *testing.T) {
 		if built := strings.Contains(plan, "||") || strings.Contains(plan, "concat"); built == apart {
 			t.Errorf("%s taken apart: %t, want %t\n%s", label, !built, apart, plan)
 		}
-		checkSameRows(t, sql, "pushdown eager against off", s.must(t, sql), s.withPushdown("off").must(t, sql))
+		for _, sql := range []string{sql, "SELECT service_date, count(DISTINCT " + label + ") FROM od_counts GROUP BY 1"} {
+			checkSameRows(t, sql, "pushdown eager against off", s.must(t, sql), s.withPushdown("off").must(t, sql))
+		}
 	}
 }
 

@@ -138,6 +138,9 @@ func (w *Worker) write(columns [][]int64, rows int) (err error) {
 }
 
 func (w *Worker) endRun() error {
+	if w.writer.rows == 0 { // the writer may not even have columns yet
+		return nil
+	}
 	r := w.writer.finish(w.owner.layout)
 	w.runs, w.held = append(w.runs, r), w.held+r.bytes()
 	if budget := w.owner.budget; budget.held.Add(r.bytes()) > budget.limit {

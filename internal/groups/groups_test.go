@@ -79,6 +79,24 @@ func TestEveryGroupComesOnceAndWhole(t *testing.T) {
 	}
 }
 
+func TestAWorkerWithoutRowsMayEndItsRun(t *testing.T) {
+	var a Aggregation
+	a.Reset(layout)
+	defer a.Close()
+	a.NewWorker().writer = runWriter{} // as one that is not from the pool has
+	want, err := addRows(&a, keyMakers["many"], 300)
+	got := 0
+	err = errors.Join(err, a.Drain(1, func() Rows {
+		return func(_ [][]int64, rows int) error {
+			got += rows
+			return nil
+		}
+	}))
+	if err != nil || got != len(want) {
+		t.Errorf("%d groups and error %v, want %d", got, err, len(want))
+	}
+}
+
 func TestGroupsBeyondTheBudgetFailAndGiveItBack(t *testing.T) {
 	var a Aggregation
 	a.Reset(layout)

@@ -22,12 +22,13 @@ var arithmeticForms = map[string]struct{ leaves, forms []string }{
 	"float": {
 		[]string{"leg_no::float8", "(leg_no - 2)::float8", "journey_no * 1e307::float8", "leg_no * 1e-320::float8", "'NaN'::float8", "'-Infinity'::float8", "0.5::float8"},
 		[]string{"{float} + {float}", "{float} - {float}", "{float} * {float}", "{float} / {float}", "sqrt({float})", "round({float})", "-{float}",
-			"cos({float})", "power({float}, 2)", "radians({float})", "({int})::float8", "({numeric})::float8", "date_part('epoch', {interval})"},
+			"cos({float})", "ln({float})", "exp({float})", "greatest({float}, {float})", "power({float}, 2)", "radians({float})", "({int})::float8", "({numeric})::float8", "date_part('epoch', {interval})"},
 	},
 	"numeric": {
 		[]string{"leg_no::numeric", "journey_no * 0.25", "1.50", "0.0", "1e17", "0.000000000000000001"},
 		[]string{"{numeric} + {numeric}", "{numeric} - {numeric}", "{numeric} * {numeric}", "{numeric} / {numeric}", "abs({numeric})", "({big})::numeric",
-			"extract(epoch FROM {interval})", "extract(epoch FROM {time})", "extract(hour FROM {time})", "round({numeric}, 1)"},
+			"extract(epoch FROM {interval})", "extract(epoch FROM {time})", "extract(hour FROM {time})", "round({numeric}, 1)",
+			"round(({float})::numeric, 2)"},
 	},
 	"interval": {
 		[]string{"(arrival_time - departure_time)", "interval '30 hours'", "interval '1 month'", "interval '-1 day -1 second'"},
@@ -70,6 +71,9 @@ func TestRandomArithmetic(t *testing.T) {
 			// A float's sum depends on the order of adding, and equal values may print otherwise.
 			if kind != "float" && kind != "time" {
 				measures += ", sum(x), avg(x)"
+			}
+			if kind == "int" || kind == "big" || kind == "numeric" {
+				measures += ", stddev(x), var_pop(x) FILTER (WHERE x > 1)"
 			}
 			rows := "(SELECT leg_no, " + e + " AS x FROM trip_legs OFFSET 0) t"
 			q := question{sql: oneOf(g, "SELECT x::text FROM "+rows, "SELECT leg_no, "+measures+" FROM "+rows+" GROUP BY 1")}

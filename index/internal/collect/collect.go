@@ -254,11 +254,15 @@ func (s *sink) translate(columns [][]int64) {
 
 func represent(dst, values []int64, key scan.Key) {
 	first, codes := key.Representatives.First, key.Representatives.Codes
-	for i, value := range values {
-		place := value - first
-		if key.Bucket > 1 {
-			place /= key.Bucket
+	if key.Bucket <= 1 {
+		for i, value := range values {
+			dst[i] = codes[value-first]
 		}
-		dst[i] = codes[place]
+		return
+	}
+	// Values are whole buckets apart, so rounding makes up for the reciprocal's error. Dividing is much slower.
+	reciprocal := 1 / float64(key.Bucket)
+	for i, value := range values {
+		dst[i] = codes[int(float64(value-first)*reciprocal+0.5)]
 	}
 }

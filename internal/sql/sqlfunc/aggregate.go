@@ -53,7 +53,11 @@ func declareEngineFunctions() {
 	}
 }
 
-func aggregate(signature string, fold foldFunc) { declare(Aggregate, signature).onNull().Fold = fold }
+func aggregate(signature string, fold foldFunc) *Func {
+	f := declare(Aggregate, signature).onNull()
+	f.Fold = fold
+	return f
+}
 
 func orderedSet(signature string, fold foldFunc) {
 	f := declare(OrderedSet, signature).onNull()

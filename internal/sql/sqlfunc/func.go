@@ -49,6 +49,8 @@ type Func struct {
 	// Fold aggregates a group's rows, which may be none and include those with NULLs. They come in the order
 	// of the call's ORDER BY or WITHIN GROUP.
 	Fold func(c *Call, direct []sqltype.Value, rows []WeightedRow) (sqltype.Value, error)
+	// FromSquares, if set, gives Fold's result from the number of values, their sum and the sum of their squares.
+	FromSquares func(count int64, sum, squares sqltype.Decimal) (sqltype.Value, error)
 }
 
 // Call is one place in a statement where a function is called.

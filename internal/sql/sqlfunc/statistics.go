@@ -18,7 +18,7 @@ func init() {
 		"stddev_pop": {0, true}, "stddev_samp": {1, true}, "stddev": {1, true},
 	} {
 		for _, t := range []string{"int2", "int4", "int8", "numeric"} {
-			aggregate(name+of(t, "(T) numeric"), s.exact)
+			aggregate(name+of(t, "(T) numeric"), s.exact).FromSquares = s.fromSquares
 		}
 		for _, t := range []string{"float4", "float8"} {
 			aggregate(name+of(t, "(T) float8"), fromMoments(s.lost+1, s.approximate))
@@ -70,6 +70,10 @@ func (s spread) exact(c *Call, _ []value, rows []WeightedRow) (value, error) {
 			return nil, err
 		}
 	}
+	return s.fromSquares(count, sum, squares)
+}
+
+func (s spread) fromSquares(count int64, sum, squares decimal) (value, error) {
 	n := sqltype.DecimalFromInt(count)
 	deviations := n.Mul(squares).Sub(sum.Mul(sum))
 	switch {

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"ridewire/internal/groups"
+	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
@@ -41,23 +42,27 @@ const (
 )
 
 // A sum is split into parts below 2^31, so that four billion rows cannot overflow a measure. An interval has days,
-// seconds and microseconds. A numeric has its whole part, three parts of nine decimals, and its greatest scale.
+// seconds and microseconds. A numeric has its whole part, four parts of nine decimals, and its greatest scale.
 const (
 	mostPart     = 1<<31 - 1
 	partDecimals = 9
 	partUnit     = 1_000_000_000
-	mostDecimals = 3 * partDecimals
+	decimalParts = 4
+	mostDecimals = decimalParts * partDecimals
+	scaleMeasure = decimalParts + 1
 )
 
 var sumMeasures = map[sqltype.Kind][]groups.Function{
 	sqltype.IntKind: {groups.Sum}, sqltype.FloatKind: {groups.SumFloats}, sqltype.IntervalKind: {groups.Sum, groups.Sum, groups.Sum},
-	sqltype.NumericKind: {groups.Sum, groups.Sum, groups.Sum, groups.Sum, groups.Max},
+	sqltype.NumericKind: {groups.Sum, groups.Sum, groups.Sum, groups.Sum, groups.Sum, groups.Max},
 }
 
 // lower returns a call's result as an expression of totals.
 func (a *aggregation) lower(call plan.AggregateCall) *plan.Expr {
 	name, as := call.Func.Name, call.Column.Type
 	switch {
+	case call.Func.FromSquares != nil && call.Weight == nil && !call.Distinct && !call.Args[0].Has(plan.IsVolatile):
+		return a.spread(call)
 	case call.Func.Fold != nil:
 		return a.total(fold, call, as).ref()
 	case name == "count":
@@ -112,6 +117,25 @@ func (a *aggregation) sum(call plan.AggregateCall, as *sqltype.Type) *plan.Expr 
 	t.count = count
 	return plan.NewCast(t.ref(), as)
 }
+
+// spread computes an exact variance or deviation from sums, so that it need not count each different value.
+func (a *aggregation) spread(call plan.AggregateCall) *plan.Expr {
+	finish, values, squares := call.Func.FromSquares, call, call
+	values.Args = []*plan.Expr{plan.NewCast(call.Args[0], sqltype.Numeric)}
+	squares.Args = []*plan.Expr{{Op: plan.Call, Type: sqltype.Numeric, Func: square, Args: values.Args}}
+	return &plan.Expr{
+		Op: plan.Call, Type: sqltype.Numeric,
+		Args: []*plan.Expr{a.count(values).ref(), a.sum(values, sqltype.Numeric), a.sum(squares, sqltype.Numeric)},
+		Func: &sqlfunc.Func{Eval: func(_ *sqlfunc.Call, args []sqltype.Value) (sqltype.Value, error) {
+			return finish(args[0].(int64), args[1].(sqltype.Decimal), args[2].(sqltype.Decimal))
+		}},
+	}
+}
+
+// square has no kernel, as the squares of numerics soon outgrow native codes. It is computed once for each value.
+var square = &sqlfunc.Func{Eval: func(_ *sqlfunc.Call, args []sqltype.Value) (sqltype.Value, error) {
+	return args[0].(sqltype.Decimal).Mul(args[0].(sqltype.Decimal)), nil
+}}
 
 // total returns the total of a kind for a call, which other calls may share.
 func (a *aggregation) total(kind totalKind, call plan.AggregateCall, as *sqltype.Type) *total {

@@ -18,6 +18,9 @@ type totalState struct {
 	// parts has those of each value of a dictionary of numerics, as far as they are known.
 	parts   []numericParts
 	partsOf *vector.Dictionary
+	places  []int32 // among parts, for each row
+	// used has a bit set for each part that any numeric has had. The measures of the others get no column.
+	used uint
 
 	coders []coder
 	restInput
@@ -140,8 +143,8 @@ func (s *totalState) readSpans(v vector.Vector) {
 
 func (s *totalState) readNativeNumerics(v vector.Vector) {
 	unit := sqltype.PowerOfTen(v.Scale).Int64()
-	wholes, fractions, scales, padding := s.values[0], s.values[1], s.values[4], partUnit/unit
-	s.values[2], s.values[3] = nil, nil
+	wholes, fractions, scales, padding := s.values[0], s.values[1], s.values[scaleMeasure], partUnit/unit
+	clear(s.values[2:scaleMeasure])
 	for i, code := range v.Codes {
 		scale := int64(v.Scale)
 		if !vector.Within(code, mostPart*unit) {
@@ -158,7 +161,7 @@ func (s *totalState) readNativeNumerics(v vector.Vector) {
 }
 
 type numericParts struct {
-	parts       [5]int32
+	parts       [scaleMeasure + 1]int32
 	known, fits bool
 }
 
@@ -169,7 +172,7 @@ func partsOf(d sqltype.Decimal) (p numericParts) {
 		return p
 	}
 	sign := int32(d.Sign())
-	for i := 3; i > 0; i-- { // each round takes off the decimals that belong to one part
+	for i := decimalParts; i > 0; i-- { // each round takes off the decimals that belong to one part
 		digits := min(max(d.Scale()-(i-1)*partDecimals, 0), partDecimals)
 		if digits == 0 {
 			continue
@@ -181,7 +184,7 @@ func partsOf(d sqltype.Decimal) (p numericParts) {
 	if high != 0 || low > mostPart {
 		return numericParts{known: true}
 	}
-	p.parts[0], p.parts[4], p.fits = sign*int32(low), int32(d.Scale()), true
+	p.parts[0], p.parts[scaleMeasure], p.fits = sign*int32(low), int32(d.Scale()), true
 	return p
 }
 
@@ -199,27 +202,50 @@ func magnitudeOf(d sqltype.Decimal) (high, low uint64, fits bool) {
 }
 
 func (s *totalState) readNumerics(v vector.Vector) {
-	if d := v.Dictionary; d != nil {
-		if d != s.partsOf || !d.Lasting {
-			s.parts, s.partsOf = s.parts[:0], d
-		}
-		s.parts = append(s.parts, make([]numericParts, len(d.Values)-len(s.parts))...)
+	// The first parts are those of NULL. Native numerics each have their own.
+	d, count := v.Dictionary, len(v.Codes)
+	if d != nil {
+		count = len(d.Values)
 	}
-	var none, own numericParts
-	whole, first, second, third, scale := s.values[0], s.values[1], s.values[2], s.values[3], s.values[4]
+	if d == nil || d != s.partsOf || !d.Lasting {
+		s.parts, s.partsOf = append(s.parts[:0], numericParts{known: true, fits: true}), d
+	}
+	s.parts = append(s.parts, make([]numericParts, count+1-len(s.parts))...)
+	places := vector.Resize(&s.places, len(v.Codes))
 	for i, code := range v.Codes {
-		p := &none
-		if code != vector.Null && v.Dictionary != nil {
-			p = &s.parts[code]
-		} else if code != vector.Null {
-			own, p = numericParts{}, &own
+		place := int32(code) + 1
+		if d == nil {
+			place = int32(i) + 1
 		}
-		if !p.known && code != vector.Null {
-			*p = partsOf(v.Decode(sqltype.Numeric, code).(sqltype.Decimal))
+		if code == vector.Null {
+			place = 0
 		}
-		if !p.fits {
-			s.setAside(i, code)
+		places[i] = place
+		if !s.parts[place].fits {
+			s.findParts(&s.parts[place], v, i)
 		}
-		whole[i], first[i], second[i], third[i], scale[i] = int64(p.parts[0]), int64(p.parts[1]), int64(p.parts[2]), int64(p.parts[3]), int64(p.parts[4])
+	}
+	for measure, values := range s.values {
+		if measure != scaleMeasure && s.used>>measure&1 == 0 {
+			s.values[measure] = nil
+			continue
+		}
+		parts, values := s.parts, values[:len(places)]
+		for i, place := range places {
+			values[i] = int64(parts[place].parts[measure])
+		}
+	}
+}
+
+// findParts splits a row's numeric if that has not been tried, and sets the row aside if it does not fit.
+func (s *totalState) findParts(p *numericParts, v vector.Vector, row int) {
+	if !p.known {
+		*p = partsOf(v.Value(sqltype.Numeric, row).(sqltype.Decimal))
+		for measure, part := range p.parts {
+			s.used |= uint(vector.BoolCode(part != 0)) << measure
+		}
+	}
+	if !p.fits {
+		s.setAside(row, v.Codes[row])
 	}
 }

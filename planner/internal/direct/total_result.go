@@ -78,7 +78,7 @@ func (r *totalResult) nativeSums(measures [][]int64, counts []int64) (v vector.V
 	kind := r.books[0].valueType.Kind
 	v.Codes = vector.Resize(&r.codes, len(counts))
 	if kind == sqltype.NumericKind {
-		v.Scale = int(max(slices.Max(measures[4]), 0))
+		v.Scale = int(max(slices.Max(measures[scaleMeasure]), 0))
 	}
 	if kind == sqltype.IntervalKind || v.Scale > partDecimals {
 		return v, false
@@ -91,7 +91,7 @@ func (r *totalResult) nativeSums(measures [][]int64, counts []int64) (v vector.V
 		case kind == sqltype.FloatKind && !vector.IsFinite(code), kind == sqltype.IntKind && !vector.Within(code, vector.MostNative):
 			return v, false
 		case kind != sqltype.NumericKind:
-		case measures[4][i] != int64(v.Scale) || !vector.Within(code, vector.MostNative/2/unit):
+		case measures[scaleMeasure][i] != int64(v.Scale) || !vector.Within(code, vector.MostNative/2/unit):
 			return v, false
 		default:
 			code = code*unit + measures[1][i]/(partUnit/unit)
@@ -107,12 +107,12 @@ func (r *totalResult) sumOf(measures [][]int64, group int) sqltype.Value {
 	switch kind := r.books[0].valueType.Kind; {
 	case kind == sqltype.NumericKind:
 		sum := sqltype.DecimalFromInt(first)
-		for part := 1; part <= 3; part++ {
+		for part := 1; part <= decimalParts; part++ {
 			if measures[part][group] != 0 {
 				sum = sum.Add(sqltype.NewDecimal(measures[part][group], part*partDecimals))
 			}
 		}
-		return sum.Round(int(measures[4][group]))
+		return sum.Round(int(measures[scaleMeasure][group]))
 	case kind == sqltype.IntervalKind && vector.Within(first, mostPart) && vector.Within(measures[1][group], vector.MostNative/sqltype.Second):
 		return sqltype.Span{Days: int32(first), Micros: measures[1][group]*sqltype.Second + measures[2][group]}
 	case kind == sqltype.FloatKind && vector.IsFinite(first):

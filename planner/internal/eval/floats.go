@@ -6,10 +6,19 @@ package eval
 #cgo nocallback ridewire_libm
 #include <math.h>
 
+// square is pow(x, 2), which errs by under 0.55 of a last place. So where the product lies well within half a last place
+// of the exact square, pow would give the product too.
+static inline double square(double x) {
+	double product = x * x;
+	int sure = product > 1e-200 && product < 1e200 && product + fma(x, x, -product) * 1.125 == product;
+	static double (*const volatile power)(double, double) = pow; // which the compiler may not replace by the product
+	return sure ? product : power(x, 2);
+}
+
 static void ridewire_libm(int function, double *dst, const double *x, const double *y, long count) {
-	static double (*const unary[])(double) = {sin, cos, asin, acos, atan};
+	static double (*const unary[])(double) = {sin, cos, tan, asin, acos, atan, log, log10, exp};
 	for (long i = 0; i < count; i++) {
-		dst[i] = function < 5 ? unary[function](x[i]) : function == 5 ? atan2(x[i], y[i]) : pow(x[i], y[i]);
+		dst[i] = function < 9 ? unary[function](x[i]) : function == 9 ? atan2(x[i], y[i]) : y[i] == 2 ? square(x[i]) : pow(x[i], y[i]);
 	}
 }
 */
@@ -19,6 +28,8 @@ import (
 	"math"
 	"unsafe"
 
+	"ridewire/internal/sql/sqltype"
+	"ridewire/planner/internal/plan"
 	"ridewire/planner/internal/vector"
 )
 
@@ -95,6 +106,7 @@ var exactFunctions = map[string]func(dst, xs []float64){
 	"round":   func(dst, xs []float64) { mapFloats(dst, xs, math.RoundToEven) },
 	"trunc":   func(dst, xs []float64) { mapFloats(dst, xs, math.Trunc) },
 	"radians": func(dst, xs []float64) { mapFloats(dst, xs, radians) },
+	"degrees": func(dst, xs []float64) { mapFloats(dst, xs, func(x float64) float64 { return x / radiansPerDegree }) },
 }
 
 func mapFloats(dst, xs []float64, f func(float64) float64) {
@@ -103,8 +115,9 @@ func mapFloats(dst, xs []float64, f func(float64) float64) {
 	}
 }
 
+const radiansPerDegree float64 = math.Pi / 180
+
 func radians(x float64) float64 {
-	const radiansPerDegree float64 = math.Pi / 180
 	if x != 0 && x*radiansPerDegree == 0 {
 		return math.NaN()
 	}
@@ -112,7 +125,10 @@ func radians(x float64) float64 {
 }
 
 // libmFunctions come from the C library, as PostgreSQL's do. One call computes a whole batch.
-var libmFunctions = map[string]C.int{"sin": 0, "cos": 1, "asin": 2, "acos": 3, "atan": 4, "atan2": 5, "power": 6, "pow": 6, "^": 6}
+var libmFunctions = map[string]C.int{
+	"sin": 0, "cos": 1, "tan": 2, "asin": 3, "acos": 4, "atan": 5, "ln": 6, "log": 7, "log10": 7, "exp": 8, "atan2": 9,
+	"power": 10, "pow": 10, "^": 10,
+}
 
 func floatFunction(name string) kernel {
 	exact := exactFunctions[name]
@@ -120,6 +136,7 @@ func floatFunction(name string) kernel {
 	if exact == nil && !inLibm {
 		return nil
 	}
+	mayUnderflow := name == "exp" || number == libmFunctions["pow"]
 	return func(dst []int64, args []vector.Vector) (int, bool) {
 		left, right := args[0].Codes, args[len(args)-1].Codes
 		if !inLibm {
@@ -130,8 +147,36 @@ func floatFunction(name string) kernel {
 		pointer := func(codes []int64) *C.double { return (*C.double)(unsafe.Pointer(unsafe.SliceData(codes))) }
 		C.ridewire_libm(number, pointer(dst), pointer(left), pointer(right), C.long(len(dst)))
 		for i, result := range dst { // a power of NaN may be 1
-			dst[i] = settledFloat(result, left[i], right[i], true)
+			dst[i] = settledFloat(result, left[i], right[i], mayUnderflow)
 		}
 		return 0, true
 	}
+}
+
+// roundingFloat returns round(x::numeric, decimals) of a float as one node with a kernel, or nil for another expression.
+// The cast keeps 15 digits, which can change the rounding only of a value that is within that of a half.
+func roundingFloat(e *plan.Expr) *plan.Expr {
+	if !e.IsCall("round", 1) && !e.IsCall("round", 2) || e.Func.Returns != sqltype.Numeric || !e.Args[0].IsCast() || e.Args[0].Args[0].Type != sqltype.Float8 {
+		return nil
+	}
+	decimals, isConstant := int64(0), true
+	if len(e.Args) == 2 {
+		decimals, isConstant = e.Args[1].Value.(int64)
+	}
+	if !isConstant || decimals < 0 || decimals > vector.MostScale {
+		return nil
+	}
+	unit := float64(powersOfTen[decimals])
+	kernel := func(dst []int64, args []vector.Vector) (vector.Vector, bool) {
+		for i, code := range args[0].Codes {
+			scaled := vector.Float(code) * unit
+			nearest := math.RoundToEven(scaled)
+			dst[i] = int64(nearest)
+			if sure := math.Abs(scaled-nearest)+math.Abs(scaled)*2e-14 < 0.5; !sure {
+				dst[i] = max(code, vector.Unknown)
+			}
+		}
+		return vector.Vector{Codes: dst, Scale: int(decimals)}, true
+	}
+	return &plan.Expr{Op: plan.Call, Type: e.Type, Func: e.Func, Args: e.Args[0].Args, NewKernel: func() vector.Kernel { return kernel }}
 }

@@ -23,8 +23,8 @@ func kernelOf(e *plan.Expr) vector.Kernel {
 		return e.NewKernel()
 	case e.Op == plan.Case || e.Op == plan.Coalesce:
 		return choiceKernel(e)
-	case e.Op == plan.Call && e.Type.Kind != sqltype.FloatKind && (e.Func == sqlfunc.Lookup("least")[0] || e.Func == sqlfunc.Lookup("greatest")[0]):
-		return extremeKernel(e.Func.Name == "greatest")
+	case e.Op == plan.Call && (e.Func == sqlfunc.Lookup("least")[0] || e.Func == sqlfunc.Lookup("greatest")[0]):
+		return extremeKernel(e.Func.Name == "greatest", e.Type.Kind == sqltype.FloatKind)
 	}
 	native := nativeKernel(e)
 	if native == nil {
@@ -159,8 +159,9 @@ func overwriteWhere(dst, codes, conditions []int64) {
 	}
 }
 
-// extremeKernel is LEAST or GREATEST, for operands whose codes order as their values do. Both pass over NULL.
-func extremeKernel(greatest bool) vector.Kernel {
+// extremeKernel is LEAST or GREATEST, for floats and operands whose codes order as their values do. Both pass over NULL,
+// and keep the first of equals.
+func extremeKernel(greatest, isFloat bool) vector.Kernel {
 	return func(dst []int64, args []vector.Vector) (vector.Vector, bool) {
 		result := args[0]
 		differs := func(v vector.Vector) bool { return v.Dictionary != result.Dictionary || v.Scale != result.Scale }
@@ -171,6 +172,14 @@ func extremeKernel(greatest bool) vector.Kernel {
 		for _, arg := range args[1:] {
 			for i, code := range arg.Codes {
 				lesser, greater := min(dst[i], code), max(dst[i], code)
+				if a, b := vector.Float(dst[i]), vector.Float(code); isFloat && greater < vector.Unknown {
+					lesser, greater = dst[i], dst[i]
+					if b < a {
+						lesser = code
+					} else if b > a {
+						greater = code
+					}
+				}
 				dst[i] = lesser
 				if greater == vector.Unknown || greatest && greater != vector.Null {
 					dst[i] = greater

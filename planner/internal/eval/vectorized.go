@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -66,7 +67,7 @@ func (v *Vectorized) Eval(in *vector.Batch) (vector.Vector, error) {
 	case v.volatile || v.step == nil && in.Len <= fewRows:
 		return v.complete(in, nil)
 	case v.step == nil:
-		v.step = compiler{Context: v.context, columns: v.columns}.step(v.expr)
+		v.step = compiler{Context: v.context, columns: v.columns}.whole(v.expr)
 	}
 	result := v.step(in)
 	if slices.Contains(result.Codes, vector.Unknown) {
@@ -121,6 +122,7 @@ type compiler struct {
 	columns []*plan.Column
 	// nodeByNode is set within an expression of one column, whose parts then need no table of their own.
 	nodeByNode bool
+	repeats    *repeats // nil where nothing is shared
 }
 
 func (c compiler) step(e *plan.Expr) step {
@@ -132,9 +134,14 @@ func (c compiler) step(e *plan.Expr) step {
 	case e.Relabels():
 		return c.step(e.Args[0])
 	}
+	return c.repeats.once(e, func() step { return c.node(e) })
+}
+
+func (c compiler) node(e *plan.Expr) step {
 	if whole := c.ofOneColumn(e); whole != nil {
 		return whole
 	}
+	e = cmp.Or(roundingFloat(e), e)
 	operands, kernel, memo := c.operands(e), kernelOf(e), c.memoOfNode(e)
 	var buffer []int64
 	return func(in *vector.Batch) vector.Vector {
@@ -205,7 +212,7 @@ func (c compiler) ofOneColumn(e *plan.Expr) step {
 // tabulated runs the kernels of an expression of one text until it has met more rows than the text's sorted dictionary
 // has values. It then runs them once for all those values, and from there on a row costs one load.
 func (c compiler) tabulated(e *plan.Expr, column *plan.Column) step {
-	c.nodeByNode = true
+	c.nodeByNode, c.repeats = true, nil
 	kernels, input := c.step(e), c.column(column)
 	var dictionary *vector.Dictionary
 	var table vector.Vector
@@ -271,9 +278,11 @@ func (c compiler) operands(e *plan.Expr) func(*vector.Batch) []vector.Vector {
 	steps, args, masks := make([]step, len(e.Args)), make([]vector.Vector, len(e.Args)), make([]*mask, len(e.Args))
 	lazy, lastMasked := e.Op == plan.Case || e.Op == plan.Coalesce || e.Op == plan.And || e.Op == plan.Or, 0
 	for i, arg := range e.Args {
-		steps[i] = c.step(arg)
 		if lazy && i > 0 && arg.Has(isCostly) {
 			masks[i], lastMasked = &mask{used: placesOf(arg, c.columns), buffers: make([][]int64, len(c.columns))}, i
+			steps[i] = c.whole(arg) // which sees other rows
+		} else {
+			steps[i] = c.step(arg)
 		}
 	}
 	var open, reached []bool

@@ -83,7 +83,7 @@ func agree(t *testing.T, name string, e *plan.Expr, columns []*plan.Column, rand
 		}
 		in.Columns = append(in.Columns, vectorOf(given[i]))
 	}
-	got, judge, row := compiler{Context: c, columns: columns}.step(e)(in), c.Compile(e, columns), make([]sqltype.Value, len(columns))
+	got, judge, row := compiler{Context: c, columns: columns}.whole(e)(in), c.Compile(e, columns), make([]sqltype.Value, len(columns))
 	for at, code := range got.Codes {
 		if code == vector.Unknown {
 			continue
@@ -122,7 +122,7 @@ func TestKernelsAgreeWithTheRowEvaluator(t *testing.T) {
 			t.Errorf("%s leaves every row to the row evaluator", name)
 		}
 	}
-	for name := range strings.FieldsSeq("+ - * / % ^ mod abs sqrt floor ceil ceiling round trunc radians sin cos asin acos atan atan2 power pow") {
+	for name := range strings.FieldsSeq("+ - * / % ^ mod abs sqrt floor ceil ceiling round trunc radians sin cos asin acos atan atan2 power pow tan ln log log10 exp degrees") {
 		for _, f := range slices.Concat(sqlfunc.Operators(name), sqlfunc.Lookup(name)) {
 			if !slices.ContainsFunc(f.Args, func(t *sqltype.Type) bool { return edges[t] == nil }) {
 				columns, args := columnsOf(f.Args...)
@@ -157,6 +157,39 @@ func TestKernelsAgreeWithTheRowEvaluator(t *testing.T) {
 	}
 	if tried < 200 {
 		t.Errorf("only %d kernels were found", tried)
+	}
+}
+
+func TestSquaresAndRoundedFloatsAgreeWithTheRowEvaluator(t *testing.T) {
+	random, c := rand.New(rand.NewPCG(1, 1)), testContext(t)
+	columns, x := columnsOf(sqltype.Float8)
+	in := &vector.Batch{Len: 100_000, Columns: make([]vector.Vector, 1)}
+	for i := range in.Len {
+		value := random.NormFloat64() * math.Pow(10, float64(random.IntN(20)-6))
+		if i%2 == 0 { // at a half of the second decimal, or a few last places from it
+			value = (float64(random.IntN(2000)-1000) + 0.5) / 100 * (1 + float64(random.IntN(41)-20)*5e-16)
+		}
+		in.Columns[0].Codes = append(in.Columns[0].Codes, vector.FloatCode(value))
+	}
+	for _, e := range []*plan.Expr{
+		plan.NewFunction("power", x[0], plan.NewConst(sqltype.Float8, 2.0)),
+		plan.NewFunction("round", plan.NewCast(x[0], sqltype.Numeric), plan.NewConst(sqltype.Int4, int64(2))),
+		plan.NewFunction("round", plan.NewCast(x[0], sqltype.Numeric)),
+	} {
+		got, judge, answered := compiler{Context: c, columns: columns}.whole(e)(in), c.Compile(e, columns), 0
+		for at, code := range got.Codes {
+			if code == vector.Unknown {
+				continue
+			}
+			answered++
+			value := in.Columns[0].Value(sqltype.Float8, at)
+			if want, err := judge([]sqltype.Value{value}); err != nil || !sqltype.Identical(got.Value(e.Type, at), want) {
+				t.Fatalf("%s of %v is %v, want %v (%v)", e.Func.Name, value, got.Value(e.Type, at), want, err)
+			}
+		}
+		if answered < in.Len/3 || got.Dictionary != nil {
+			t.Errorf("%s has a kernel for only %d rows", e.Func.Name, answered)
+		}
 	}
 }
 

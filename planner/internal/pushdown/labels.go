@@ -16,12 +16,23 @@ import (
 // end is where the separator after it first occurs, the text gives back its parts, so grouping by the parts makes the
 // same groups. That is checked on all the values that a part can have. The text is then built once for each group.
 
-// byLabelParts returns the aggregate with such keys taken apart, or nil if it has none.
+// byLabelParts returns the aggregate with such keys, and counts of different labels, taken apart, or nil if it has none.
 func (p *Planner) byLabelParts(aggregate *plan.Aggregate, g *grouping) plan.Node {
 	if aggregate.Sets != nil || len(aggregate.Groupings) > 0 || slices.ContainsFunc(aggregate.Calls, func(call plan.AggregateCall) bool { return call.Direct != nil }) {
 		return nil
 	}
-	apart := &plan.Aggregate{Input: aggregate.Input, Calls: aggregate.Calls}
+	apart, changed := &plan.Aggregate{Input: aggregate.Input, Calls: slices.Clone(aggregate.Calls)}, false
+	for i, call := range apart.Calls {
+		if call.Func.Name != "count" || !call.Distinct || call.Order != nil {
+			continue
+		}
+		if parts := g.labelParts(call.Args[0]); parts != nil {
+			apart.Calls[i].Args, changed = []*plan.Expr{{Op: plan.MakeList, Type: sqltype.Record, Args: parts}}, true
+			if parts[0].Op == plan.Case {
+				apart.Calls[i].Filter = plan.Conjunction(append(plan.Conjuncts(call.Filter), isNotNull(parts[0])))
+			}
+		}
+	}
 	definitions := plan.PassThrough(aggregate.Columns())
 	for i, key := range aggregate.Keys {
 		parts := g.labelParts(key.Expr)
@@ -37,7 +48,7 @@ func (p *Planner) byLabelParts(aggregate *plan.Aggregate, g *grouping) plan.Node
 			return plan.NewRef(apart.Keys[len(apart.Keys)-1].Column)
 		})
 	}
-	if len(apart.Keys) == len(aggregate.Keys) {
+	if !changed && len(apart.Keys) == len(aggregate.Keys) {
 		return nil
 	}
 	return &plan.Project{Input: p.aggregate(apart), Definitions: definitions}

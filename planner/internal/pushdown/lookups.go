@@ -32,7 +32,8 @@ func (p *Planner) lookUp(join *plan.Join, host plan.Node, guest *plan.Node) plan
 		}
 		keys, probes = append(keys, slices.Index(columns, key)), append(probes, probe)
 	}
-	if len(keys) == 0 || !canAttach(join, rest) {
+	// Keys from both sides of a cross join are what ties those together, which only a join can make use of.
+	if len(keys) == 0 || !canAttach(join, rest) || len(keys) > 1 && plan.AnyNode(host, isCrossJoin) {
 		return nil
 	}
 	table, fields, name := p.smallTable(guest)
@@ -87,6 +88,11 @@ func readsStore(node plan.Node) bool {
 		_, isComputed := n.(*plan.Rows)
 		return isComputed || isRead && read.Table.Schema == catalog.Public
 	})
+}
+
+func isCrossJoin(node plan.Node) bool {
+	join, isJoin := node.(*plan.Join)
+	return isJoin && join.On == nil && !join.Lateral
 }
 
 func isNotNull(e *plan.Expr) *plan.Expr {
