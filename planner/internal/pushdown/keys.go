@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"ridewire/internal/scan"
+	"ridewire/internal/sql/sqlfunc"
 	"ridewire/internal/sql/sqltype"
 	"ridewire/planner/internal/plan"
 )
@@ -125,4 +126,46 @@ func (p *Planner) onSameDates(target plan.Node, own *plan.Expr, source plan.Node
 		filtered := plan.Where(read, append(o.conditions, plan.NewAnyOf(plan.Equal, date, dates))...)
 		return &plan.Project{Input: filtered, Definitions: plan.PassThrough(o.read.Output)}
 	})
+}
+
+// keepsFewCalls reports whether conditions on the counts of a vehicle table leave so few of the rows in their runs that
+// joining those beats reading the runs whole. Counts are far from evenly spread, so the index counts the rows.
+func (p *Planner) keepsFewCalls(read *plan.Read, conditions []*plan.Expr) bool {
+	const fewShare = 32
+	onCounts := func(e *plan.Expr) bool {
+		at := slices.Index(read.Output, e.SoleColumn())
+		return at >= 0 && slices.Contains([]scan.Column{scan.Boardings, scan.Alightings, scan.Load}, sourceOf(read, at))
+	}
+	filtered := plan.Where(read, conditions...)
+	if p.Eager || !slices.ContainsFunc(conditions, onCounts) || !plan.SelfContained(filtered) || plan.AnyExpr(filtered, plan.IsVolatile) {
+		return false
+	}
+	count := plan.AggregateCall{Column: &plan.Column{Name: "count", Type: sqltype.Int8}, Func: plan.Overload(sqlfunc.Lookup("count"))}
+	counted := p.computeRows(&plan.Aggregate{Input: filtered, Calls: []plan.AggregateCall{count}}, 1)
+	return counted != nil && fewShare*counted.Table.Value(0, 0).(int64) < p.estimateRead(read, slices.DeleteFunc(slices.Clone(conditions), onCounts))
+}
+
+// fewRuns returns a condition, on what runs share, that keeps those with a row that meets some others. It is nil
+// unless those are a small part of the runs that would be read without it.
+func (p *Planner) fewRuns(read *plan.Read, conditions []*plan.Expr) *plan.Expr {
+	var shared []*plan.Column
+	var key *plan.Column
+	for at, column := range read.Output {
+		source := sourceOf(read, at)
+		if plan.RunsOf(read.Table.Index).Shared.Has(source) {
+			shared = append(shared, column)
+		}
+		if source == scan.TripNo || source == scan.Line && !read.Table.Index.HoldsTrips() {
+			key = column
+		}
+	}
+	onRuns := slices.DeleteFunc(slices.Clone(conditions), func(e *plan.Expr) bool { return !e.UsesOnly(shared) })
+	if len(onRuns) == len(conditions) {
+		return nil
+	}
+	values, found := p.fewValues(read, conditions, key, p.estimateRead(read, onRuns))
+	if !found {
+		return nil
+	}
+	return plan.NewAnyOf(plan.Equal, plan.NewRef(key), values)
 }
