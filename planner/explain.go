@@ -107,13 +107,15 @@ func (o *explainOptions) set(name, value string) *sqlerr.Error {
 func (r *run) explain(query *Query, emit direct.Emit) error {
 	r.explaining = true
 	options, start, rows := query.explain, time.Now(), 0
-	count := func(batch *vector.Batch) error {
-		rows += batch.Len
-		return nil
-	}
+	counting := direct.Consumer{NewSink: func() direct.Sink {
+		return func(batch *vector.Batch) error {
+			rows += batch.Len
+			return nil
+		}
+	}}
 	if !options.analyze {
 		r.plan(query.plan, r.firstTry())
-	} else if err := r.execute(query.plan, direct.Consumer{NewSink: func() direct.Sink { return count }}); err != nil {
+	} else if err := r.execute(query.plan, counting); err != nil {
 		return err
 	}
 	elapsed := time.Since(start)

@@ -177,9 +177,9 @@ func partsOf(d sqltype.Decimal) (p numericParts) {
 		if digits == 0 {
 			continue
 		}
-		unit, part := sqltype.PowerOfTen(digits).Uint64(), uint64(0)
-		low, part = bits.Div64(high%unit, low, unit)
-		high, p.parts[i] = high/unit, sign*int32(part*sqltype.PowerOfTen(partDecimals-digits).Uint64())
+		unit := sqltype.PowerOfTen(digits).Uint64()
+		rest, part := bits.Div64(high%unit, low, unit)
+		high, low, p.parts[i] = high/unit, rest, sign*int32(part*sqltype.PowerOfTen(partDecimals-digits).Uint64())
 	}
 	if high != 0 || low > mostPart {
 		return numericParts{known: true}
