@@ -43,7 +43,7 @@ func (l *lingering) try(fd uintptr) (done bool) {
 		return done
 	}
 	for start := time.Now(); !l.attempt(fd); {
-		if time.Since(start) > lingerTime {
+		if time.Since(start) > lingerTime || lastReader.Load() != l {
 			l.untilNext = restReads
 			return false
 		}
