@@ -59,35 +59,3 @@ func stretches[T any](items []T, belong func(first, item *T) bool) iter.Seq[[]T]
 		}
 	}
 }
-
-// sorter orders items by dealing them into buckets and sorting each, which for many small buckets
-// takes linear time.
-type sorter[T any] struct {
-	items, sorted []T
-	ends          []int
-}
-
-func (s *sorter[T]) sort(buckets int, bucketOf func(*T) int, compare func(a, b T) int) []T {
-	s.sorted = slices.Grow(s.sorted[:0], len(s.items))[:len(s.items)]
-	s.ends = slices.Grow(s.ends[:0], buckets+1)[:buckets+1]
-	clear(s.ends)
-	for i := range s.items {
-		s.ends[bucketOf(&s.items[i])+1]++
-	}
-	for bucket := range buckets {
-		s.ends[bucket+1] += s.ends[bucket]
-	}
-	for i := range s.items {
-		bucket := bucketOf(&s.items[i])
-		s.sorted[s.ends[bucket]] = s.items[i]
-		s.ends[bucket]++
-	}
-	start := 0
-	for _, end := range s.ends[:buckets] {
-		if end-start > 1 {
-			slices.SortFunc(s.sorted[start:end], compare)
-		}
-		start = end
-	}
-	return s.sorted
-}

@@ -30,18 +30,26 @@ func (a *assembler) storeTrips() error {
 	if len(trips) == 0 {
 		return nil
 	}
-	legs := len(a.legs)
 	if a.reader.hasWeights {
 		var err error
-		if trips, legs, err = a.expand(trips); err != nil {
+		if trips, err = a.expand(trips); err != nil {
 			return err
 		}
 	}
-	day.Legs, day.TripEnds = make([]transit.Leg, 0, legs), make([]uint32, len(trips))
+	day.TripEnds = make([]uint32, len(trips))
+	stored := uint32(0)
 	for i, trip := range trips {
-		day.Legs = append(append(day.Legs, trip.first), a.legs[trip.start+1:trip.end]...)
-		day.TripEnds[i] = uint32(len(day.Legs))
+		stored += trip.end - trip.start
+		day.TripEnds[i] = stored
 	}
+	day.Legs = make([]transit.Leg, stored)
+	inStretches(len(trips), func(start, end int) {
+		for i, trip := range trips[start:end] {
+			at := day.TripEnds[start+i] - (trip.end - trip.start)
+			day.Legs[at] = trip.first
+			copy(day.Legs[at+1:], a.legs[trip.start+1:trip.end])
+		}
+	})
 	if a.hasDetails() {
 		a.storeDetails(trips)
 	}
@@ -96,7 +104,7 @@ func (a *assembler) storeDetails(trips []tripExtent) {
 //
 // With the trips in order of their pairs of stops, each gets the difference between the rounded running totals after
 // and before it. The error of any stretch of trips is then the difference of two roundings, and so below one.
-func (a *assembler) expand(trips []tripExtent) (expanded []tripExtent, legs int, err error) {
+func (a *assembler) expand(trips []tripExtent) (expanded []tripExtent, err error) {
 	stop := func(leg transit.Leg, position uint16) int64 {
 		return int64(a.stopsOf(a.runs[leg.Journey])[position])
 	}
@@ -105,18 +113,18 @@ func (a *assembler) expand(trips []tripExtent) (expanded []tripExtent, legs int,
 		return stop(t.first, t.first.Boarding)<<32 | stop(last, last.Alighting)
 	}
 	slices.SortStableFunc(trips, func(x, y tripExtent) int { return cmp.Compare(pair(x), pair(y)) })
-	var total people
+	total, legs := people(0), 0
 	for _, trip := range trips {
 		weight := a.legStore.weight(a.details[trip.start].extra)
 		copies := int((total + weight).nearest() - total.nearest())
 		total, legs = total+weight, legs+copies*int(trip.end-trip.start)
 		if legs > maxLegsOnDate {
-			return nil, 0, fmt.Errorf("the weights of %s add up to more than the limit of %d legs on one date", a.date.Date, maxLegsOnDate)
+			return nil, fmt.Errorf("the weights of %s add up to more than the limit of %d legs on one date", a.date.Date, maxLegsOnDate)
 		}
 		for range copies {
 			expanded = append(expanded, trip)
 		}
 	}
 	a.reader.tally.weights.add(total, total.nearest())
-	return expanded, legs, nil
+	return expanded, nil
 }
