@@ -69,20 +69,18 @@ func (s *Segment) scan(ctx context.Context, query *scan.Query, stats *scan.Stats
 
 // Explain returns the operations that Scan would use. It returns none for a damaged segment, as Scan would use none.
 func (s *Segment) Explain(query *scan.Query) (operations []scan.Operation) {
-	err := s.guard(func() error {
-		if query.Table.HoldsTrips() {
-			x, err := s.trips()
+	var err error
+	if query.Table.HoldsTrips() {
+		err = s.ReadTrips(func(x *trips.Index) { operations = x.Explain(query) })
+	} else {
+		err = s.guard(func() error {
+			x, err := s.vehicles()
 			if err == nil {
 				operations = x.Explain(query)
 			}
 			return err
-		}
-		x, err := s.vehicles()
-		if err == nil {
-			operations = x.Explain(query)
-		}
-		return err
-	})
+		})
+	}
 	if err != nil {
 		return nil
 	}

@@ -75,8 +75,9 @@ func (x Executor) firstRows(sort *plan.Sort, wanted int) (rows [][]sqltype.Value
 	isVolatile := func(e *plan.Expr) bool { return e.Has(plan.IsVolatile) }
 	if project, ok := input.(*plan.Project); ok && !slices.ContainsFunc(plan.Exprs(project), isVolatile) {
 		input = project.Input
+		inlining := plan.Inlining(project.Definitions)
 		for i, e := range exprs {
-			exprs[i] = plan.Inlining(project.Definitions).Expr(e)
+			exprs[i] = inlining.Expr(e)
 		}
 	}
 	var rankings []*ranking

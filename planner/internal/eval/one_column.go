@@ -11,19 +11,15 @@ import (
 // buckets. Otherwise it returns nil.
 func (c compiler) ofOneColumn(e *plan.Expr) step {
 	column := e.SoleColumn()
-	switch {
-	case column == nil || c.nodeByNode:
-		return nil
-	case lacksKernel(e):
-	case column.Type.Kind == sqltype.TextKind:
-		return c.tabulated(e, column)
-	default:
+	if column == nil || c.nodeByNode {
 		return nil
 	}
 	input := c.column(column)
-	switch {
-	case column.Type.Kind == sqltype.TextKind:
-	case column.Type == sqltype.Timestamp && grain.Of(e, column).Seconds > 1:
+	switch isText, boxes := column.Type.Kind == sqltype.TextKind, lacksKernel(e); {
+	case isText && !boxes:
+		return c.tabulated(e, column)
+	case isText:
+	case boxes && column.Type == sqltype.Timestamp && grain.Of(e, column).Seconds > 1:
 		input = inBuckets(input, grain.Of(e, column).Seconds)
 	default:
 		return nil
@@ -46,15 +42,12 @@ func (c compiler) tabulated(e *plan.Expr, column *plan.Column) step {
 	rows := 0
 	return func(in *vector.Batch) vector.Vector {
 		texts := input(in)
-		if d := texts.Dictionary; d != dictionary {
+		if d := texts.Dictionary; d == nil || d != dictionary {
 			rows += in.Len
 			if d == nil || !d.Sorted || rows <= len(d.Values) || len(d.Values) > mostMemoized {
 				return kernels(in)
 			}
 			dictionary, table, rows = d, c.tabulate(e, column, d), 0
-		}
-		if dictionary == nil {
-			return kernels(in)
 		}
 		result, last := table, uint64(len(table.Codes)-1)
 		result.Codes = vector.Resize(&buffer, in.Len)

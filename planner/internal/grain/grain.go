@@ -141,7 +141,7 @@ func epochBucket(e *plan.Expr) (operand *plan.Expr, needed Grain, ok bool) {
 		return nil, Grain{}, false
 	}
 	epoch := e.Args[0]
-	if !epoch.IsCall("extract", 2) && !epoch.IsCall("date_part", 2) || epoch.Args[0].Value != "epoch" || !isTime(epoch.Args[1].Type) && !isSinceMidnight(epoch.Args[1]) {
+	if !epoch.IsEpoch() || !isTime(epoch.Args[1].Type) && !isSinceMidnight(epoch.Args[1]) {
 		return nil, Grain{}, false
 	}
 	for _, seconds := range []int64{minute, 5 * minute, 10 * minute, 15 * minute, 20 * minute, 30 * minute, hour, 2 * hour, day} {
